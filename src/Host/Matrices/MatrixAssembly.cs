@@ -1,0 +1,119 @@
+using static System.FormattableString;
+
+namespace GpuSelfDual;
+
+/// <summary>Validates users' arrays and brings them to the form that <see cref="SparseMatrix"/> keeps.</summary>
+internal static class MatrixAssembly
+{
+    public static SparseMatrix FromCsr(
+        int rowCount, int columnCount, ReadOnlySpan<int> rowPointers, ReadOnlySpan<int> columnIndices, ReadOnlySpan<double> values)
+    {
+        CheckShape(rowCount, columnCount, columnIndices, values);
+        Require.Length(rowPointers.Length, rowCount + 1, nameof(rowPointers));
+        if (rowPointers[0] != 0 || rowPointers[rowCount] != values.Length)
+        {
+            throw new ArgumentException(
+                Invariant($"Row pointers run from {rowPointers[0]} to {rowPointers[rowCount]}, but must run from 0 to the {values.Length} values. Indices are 0-based."),
+                nameof(rowPointers));
+        }
+
+        for (int i = 0; i < rowCount; i++)
+        {
+            if (rowPointers[i] > rowPointers[i + 1])
+            {
+                throw new ArgumentException(Invariant($"Row pointers must not decrease, but do after row {i}."), nameof(rowPointers));
+            }
+        }
+
+        return Normalize(rowCount, columnCount, rowPointers.ToArray(), columnIndices.ToArray(), values.ToArray());
+    }
+
+    public static SparseMatrix FromTriplets(
+        int rowCount, int columnCount, ReadOnlySpan<int> rowIndices, ReadOnlySpan<int> columnIndices, ReadOnlySpan<double> values)
+    {
+        CheckShape(rowCount, columnCount, columnIndices, values);
+        Require.Length(rowIndices.Length, values.Length, nameof(rowIndices));
+        CheckIndices(rowIndices, rowCount, nameof(rowIndices));
+        var starts = MatrixAlgebra.BucketStarts(rowIndices, rowCount);
+        var (columns, entries) = (new int[values.Length], new double[values.Length]);
+        var next = starts[..rowCount];
+        for (int k = 0; k < values.Length; k++)
+        {
+            int slot = next[rowIndices[k]]++;
+            (columns[slot], entries[slot]) = (columnIndices[k], values[k]);
+        }
+
+        return Normalize(rowCount, columnCount, starts, columns, entries);
+    }
+
+    /// <summary>Sorts rows, sums duplicates and drops zeros, in place. The matrix keeps the arrays.</summary>
+    public static SparseMatrix Normalize(int rowCount, int columnCount, int[] starts, int[] columns, double[] entries)
+    {
+        int count = 0;
+        for (int i = 0; i < rowCount; i++)
+        {
+            (int k, int end) = (starts[i], starts[i + 1]);
+            starts[i] = count;
+            if (!IsSorted(columns.AsSpan(k..end)))
+            {
+                columns.AsSpan(k..end).Sort(entries.AsSpan(k..end));
+            }
+
+            while (k < end)
+            {
+                int column = columns[k];
+                double sum = entries[k++];
+                while (k < end && columns[k] == column)
+                {
+                    sum += entries[k++];
+                }
+
+                if (!double.IsFinite(sum))
+                {
+                    throw new ArgumentException(
+                        Invariant($"The entry in row {i}, column {column} (0-based) is {sum}. Every entry must be a finite number."));
+                }
+
+                if (sum != 0)
+                {
+                    (columns[count], entries[count]) = (column, sum);
+                    count++;
+                }
+            }
+        }
+
+        starts[rowCount] = count;
+        return new SparseMatrix(rowCount, columnCount, starts, columns, entries);
+    }
+
+    private static bool IsSorted(ReadOnlySpan<int> columns)
+    {
+        for (int k = 1; k < columns.Length; k++)
+        {
+            if (columns[k - 1] > columns[k])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private static void CheckShape(int rowCount, int columnCount, ReadOnlySpan<int> columnIndices, ReadOnlySpan<double> values)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rowCount);
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(columnCount);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(rowCount, Array.MaxLength);
+        Require.Length(columnIndices.Length, values.Length, nameof(columnIndices));
+        CheckIndices(columnIndices, columnCount, nameof(columnIndices));
+    }
+
+    private static void CheckIndices(ReadOnlySpan<int> indices, int count, string name)
+    {
+        int k = indices.IndexOfAnyExceptInRange(0, count - 1);
+        if (k >= 0)
+        {
+            throw new ArgumentException(Invariant($"{name}[{k}] is {indices[k]}, outside 0 to {count - 1}. Indices are 0-based."), name);
+        }
+    }
+}

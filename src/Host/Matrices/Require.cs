@@ -1,0 +1,35 @@
+using static System.FormattableString;
+
+namespace GpuSelfDual;
+
+/// <summary>Checks on users' arguments that several entry points share.</summary>
+internal static class Require
+{
+    public static void Length(long actual, int expected, string name)
+    {
+        if (actual != expected)
+        {
+            throw new ArgumentException(Invariant($"{name} has {actual} entries, but the matrix needs {expected}."), name);
+        }
+    }
+
+    public static SparseMatrix Square(SparseMatrix matrix)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        return matrix.RowCount == matrix.ColumnCount
+            ? matrix
+            : throw new ArgumentException(
+                Invariant($"The matrix is {matrix.RowCount} by {matrix.ColumnCount}, but it must be square."), nameof(matrix));
+    }
+
+    public static void Finite(ReadOnlySpan<double> values, string name)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (!double.IsFinite(values[i]))
+            {
+                throw new ArgumentException(Invariant($"{name}[{i}] is {values[i]}. Every entry must be a finite number."), name);
+            }
+        }
+    }
+}

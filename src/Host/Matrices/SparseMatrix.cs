@@ -1,0 +1,107 @@
+namespace GpuSelfDual;
+
+/// <summary>
+/// An immutable real matrix in compressed sparse row (CSR) form. Indices are 0-based, each row is sorted by column,
+/// and every stored value is finite and not zero.
+/// </summary>
+public sealed class SparseMatrix
+{
+    /// <summary>Takes arrays that already keep the invariants. The last two may be longer than the entries in use.</summary>
+    internal SparseMatrix(int rowCount, int columnCount, int[] starts, int[] columns, double[] entries)
+    {
+        (RowCount, ColumnCount) = (rowCount, columnCount);
+        (Starts, Columns, Entries) = (starts, columns, entries);
+    }
+
+    /// <summary>The number of rows.</summary>
+    public int RowCount { get; }
+
+    /// <summary>The number of columns.</summary>
+    public int ColumnCount { get; }
+
+    /// <summary>The number of stored entries.</summary>
+    public int NonZeroCount => Starts[RowCount];
+
+    /// <summary>Where each row starts in <see cref="ColumnIndices"/> and <see cref="Values"/>, then their length.</summary>
+    public ReadOnlySpan<int> RowPointers => Starts;
+
+    /// <summary>The column of each entry, row by row.</summary>
+    public ReadOnlySpan<int> ColumnIndices => Columns.AsSpan(0, NonZeroCount);
+
+    /// <summary>The value of each entry, row by row.</summary>
+    public ReadOnlySpan<double> Values => Entries.AsSpan(0, NonZeroCount);
+
+    internal int[] Starts { get; }
+
+    internal int[] Columns { get; }
+
+    internal double[] Entries { get; }
+
+    /// <summary>The entry at a position, or 0 where none is stored.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The position is outside the matrix.</exception>
+    public double this[int row, int column]
+    {
+        get
+        {
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)row, (uint)RowCount, nameof(row));
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)column, (uint)ColumnCount, nameof(column));
+            int k = Columns.AsSpan(Starts[row]..Starts[row + 1]).BinarySearch(column);
+            return k < 0 ? 0 : Entries[Starts[row] + k];
+        }
+    }
+
+    /// <summary>Copies 0-based CSR arrays. Rows may be unsorted; duplicates are summed and zeros dropped.</summary>
+    /// <exception cref="ArgumentException">The arrays disagree, an index is out of range or a value is not finite.</exception>
+    public static SparseMatrix FromCsr(
+        int rowCount, int columnCount, ReadOnlySpan<int> rowPointers, ReadOnlySpan<int> columnIndices, ReadOnlySpan<double> values) =>
+        MatrixAssembly.FromCsr(rowCount, columnCount, rowPointers, columnIndices, values);
+
+    /// <summary>Copies 0-based (row, column, value) triplets in any order. Duplicates are summed and zeros dropped.</summary>
+    /// <exception cref="ArgumentException">The arrays disagree, an index is out of range or a value is not finite.</exception>
+    public static SparseMatrix FromTriplets(
+        int rowCount, int columnCount, ReadOnlySpan<int> rowIndices, ReadOnlySpan<int> columnIndices, ReadOnlySpan<double> values) =>
+        MatrixAssembly.FromTriplets(rowCount, columnCount, rowIndices, columnIndices, values);
+
+    /// <summary>Returns Ax.</summary>
+    /// <exception cref="ArgumentException"><paramref name="x"/> has the wrong length.</exception>
+    public double[] Multiply(ReadOnlySpan<double> x)
+    {
+        var product = new double[RowCount];
+        Multiply(x, product);
+        return product;
+    }
+
+    /// <summary>Overwrites <paramref name="product"/> with Ax.</summary>
+    /// <exception cref="ArgumentException">A length is wrong, or the two spans overlap.</exception>
+    public void Multiply(ReadOnlySpan<double> x, Span<double> product)
+    {
+        Require.Length(x.Length, ColumnCount, nameof(x));
+        Require.Length(product.Length, RowCount, nameof(product));
+        if (x.Overlaps(product))
+        {
+            throw new ArgumentException("The product would overwrite x while reading it. Pass a separate buffer.", nameof(product));
+        }
+
+        for (int i = 0; i < RowCount; i++)
+        {
+            double sum = 0;
+            for (int k = Starts[i]; k < Starts[i + 1]; k++)
+            {
+                sum += Entries[k] * x[Columns[k]];
+            }
+
+            product[i] = sum;
+        }
+    }
+
+    /// <summary>Returns Aᵀ.</summary>
+    public SparseMatrix Transpose() => MatrixAlgebra.Transpose(this);
+
+    /// <summary>Returns As = (A + Aᵀ) / 2.</summary>
+    /// <exception cref="ArgumentException">The matrix is not square.</exception>
+    public SparseMatrix SymmetricPart() => MatrixAlgebra.Add(0.5, Require.Square(this), 0.5, Transpose());
+
+    /// <summary>Returns Aa = (A − Aᵀ) / 2.</summary>
+    /// <exception cref="ArgumentException">The matrix is not square.</exception>
+    public SparseMatrix SkewPart() => MatrixAlgebra.Add(0.5, Require.Square(this), -0.5, Transpose());
+}
