@@ -44,7 +44,8 @@ public static class BenchmarkProblems
     {
         ArgumentNullException.ThrowIfNull(name);
         return Array.Find(Problems, problem => problem.Name == name)
-            ?? throw new ArgumentException($"There is no problem named '{name}'. Use one of: {string.Join(", ", Names)}.", nameof(name));
+            ?? throw new ArgumentException(
+                $"There is no problem named '{name}'. Use one of: {string.Join(", ", Names)}.", nameof(name));
     }
 
     private static ConvectionDiffusion WindAlongX(double speed) => new() { WindX = _ => speed, Scheme = ConvectionScheme.Backward };

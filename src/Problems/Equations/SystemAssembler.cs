@@ -60,7 +60,7 @@ internal sealed class SystemAssembler
             ? (int)count
             : throw new ArgumentOutOfRangeException(
                 nameof(grid),
-                Invariant($"The matrix would have {count} entries, more than an array can hold ({Array.MaxLength}). Use a smaller size."));
+                Invariant($"The matrix would have {count} entries, more than an array can hold. Use a smaller size."));
     }
 
     private static ArgumentException Overflow(int row) =>

@@ -75,7 +75,7 @@ public sealed class Grid
             if (axes[axis].Spacing is not (> 0 and < double.PositiveInfinity))
             {
                 throw new ArgumentException(
-                    Invariant($"The domain runs from {start} to {end} along {AxisName(axis)}. Its length must be finite and positive."),
+                    Invariant($"The domain runs from {start} to {end} along {AxisName(axis)}. It needs a finite positive length."),
                     nameof(intervals));
             }
         }
