@@ -1,0 +1,282 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace GpuSelfDual;
+
+internal enum Symmetry
+{
+    General,
+    Symmetric,
+    Skew,
+}
+
+/// <summary>What a header says of an array: its shape, and how many entries the file lists.</summary>
+internal readonly record struct DeclaredShape(long Rows, long Columns, long Count, Symmetry Symmetry = Symmetry.General);
+
+/// <summary>
+/// The entries of a file, in any format, on their way to a matrix or to vectors. It checks a header's claims first, and then
+/// grows with what the file really delivers.
+/// </summary>
+internal sealed class EntryList
+{
+    // A triplet, and its value once more while the rows are grouped.
+    private const int BytesPerEntry = 16 + 8;
+    private const int BytesPerRow = 4;
+    private const int BytesPerArray = 32;
+    private const int FirstCapacity = 4096;
+
+    private readonly InputFile input;
+    private readonly ShapeRequest request;
+    private readonly DeclaredShape shape;
+    private int[] rows = [];
+    private int[] columns = [];
+    private double[] values = [];
+    private int count;
+    private bool sawLower;
+    private bool sawUpper;
+    private long? lineOfSecondTriangle;
+
+    public EntryList(InputFile input, long? headerLine, ShapeRequest request, DeclaredShape shape)
+    {
+        (this.input, this.request, this.shape) = (input, request, shape);
+        if (request.Objection(shape.Rows, shape.Columns) is { } objection)
+        {
+            throw input.Error(headerLine, $"{objection}");
+        }
+
+        if (shape.Symmetry != Symmetry.General && shape.Rows != shape.Columns)
+        {
+            throw input.Error(headerLine, $"The matrix is {shape.Rows} by {shape.Columns}, "
+                + $"but only a square one can have symmetry.");
+        }
+
+        CheckSize(headerLine);
+    }
+
+    private bool IsRowVector => request.IsRowVector(shape.Rows, shape.Columns);
+
+    private (int Length, int Count) VectorShape =>
+        IsRowVector ? ((int)shape.Columns, 1) : ((int)shape.Rows, request.ColumnNumber is null ? (int)shape.Columns : 1);
+
+    /// <summary>Takes the room for all entries and their mirror images at once, if the file's length vouches for them.</summary>
+    public void Reserve()
+    {
+        if (input.IsPlainFile)
+        {
+            Resize((int)shape.Count * (shape.Symmetry == Symmetry.General ? 1 : 2));
+        }
+    }
+
+    /// <summary>Adds a finite value at a 0-based position that the caller has checked.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(int row, int column, double value, long? line = null)
+    {
+        // A negative zero is kept, so that vectors read back bit for bit.
+        if (BitConverter.DoubleToInt64Bits(value) == 0)
+        {
+            return;
+        }
+
+        if (shape.Symmetry != Symmetry.General)
+        {
+            NoteTriangle(row, column, value, line);
+        }
+
+        if (count == values.Length)
+        {
+            Resize((int)Math.Min(shape.Count, Math.Max(FirstCapacity, 2L * count)));
+        }
+
+        (rows[count], columns[count], values[count]) = (row, column, value);
+        count++;
+    }
+
+    /// <summary>Hands the entries over to a matrix, which uses up this list.</summary>
+    public SparseMatrix ToMatrix()
+    {
+        Mirror();
+        try
+        {
+            return MatrixAssembly.Normalize((int)shape.Rows, (int)shape.Columns, GroupByRow(), columns, values);
+        }
+        catch (ArgumentException)
+        {
+            // Positions and single values are already checked, which leaves their sums.
+            throw SumOverflow();
+        }
+    }
+
+    public double[][] ToColumns()
+    {
+        Mirror();
+        var vectors = new double[VectorShape.Count][];
+        for (int j = 0; j < vectors.Length; j++)
+        {
+            vectors[j] = new double[VectorShape.Length];
+        }
+
+        var (positions, owners) = IsRowVector ? (columns, rows) : (rows, columns);
+        int first = (request.ColumnNumber ?? 1) - 1;
+        for (int k = 0; k < count; k++)
+        {
+            if ((uint)(owners[k] - first) < vectors.Length)
+            {
+                ref double sum = ref vectors[owners[k] - first][positions[k]];
+                sum = sum == 0 ? values[k] : sum + values[k];
+                if (!double.IsFinite(sum))
+                {
+                    throw SumOverflow();
+                }
+            }
+        }
+
+        return vectors;
+    }
+
+    /// <summary>
+    /// Brings the columns and values into the order of their rows, and returns where each row starts. Touching fresh memory
+    /// costs about as much as parsing, so this takes as little as it can: none for a file in row order.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int[] GroupByRow()
+    {
+        var keys = rows.AsSpan(0, count);
+        var starts = new int[shape.Rows + 1];
+        bool ordered = true;
+        for (int k = 0; k < keys.Length; k++)
+        {
+            starts[keys[k]]++;
+            ordered &= k == 0 || keys[k - 1] <= keys[k];
+        }
+
+        for (int i = 1; i < starts.Length; i++)
+        {
+            starts[i] += starts[i - 1];
+        }
+
+        // Filling each row from its end turns the ends into starts, and each row index into its entry's destination.
+        for (int k = keys.Length - 1; k >= 0; k--)
+        {
+            keys[k] = --starts[keys[k]];
+        }
+
+        if (!ordered)
+        {
+            input.Cancellation.ThrowIfCancellationRequested();
+            var movedValues = GC.AllocateUninitializedArray<double>(count);
+            for (int k = 0; k < keys.Length; k++)
+            {
+                movedValues[keys[k]] = values[k];
+            }
+
+            // The old values' memory is free now, and holds the columns while they move.
+            input.Cancellation.ThrowIfCancellationRequested();
+            var oldColumns = MemoryMarshal.Cast<double, int>(values.AsSpan(0, (count + 1) / 2));
+            columns.AsSpan(0, count).CopyTo(oldColumns);
+            for (int k = 0; k < keys.Length; k++)
+            {
+                columns[keys[k]] = oldColumns[k];
+            }
+
+            values = movedValues;
+        }
+
+        input.Cancellation.ThrowIfCancellationRequested();
+        return starts;
+    }
+
+    private void CheckSize(long? line)
+    {
+        double entries = shape.Count * (shape.Symmetry == Symmetry.General ? 1.0 : 2.0);
+        if (entries > Array.MaxLength)
+        {
+            throw input.Error(line, $"The header announces {entries:F0} entries, but at most {Array.MaxLength} are supported.");
+        }
+
+        double empty = Math.Max(shape.Rows, shape.Columns) - entries;
+        double bytes = (double)BytesPerRow * shape.Rows;
+        if (request.IsVectors)
+        {
+            // The caller vouches for a length that it expects, but not for any number of empty columns.
+            (double length, double vectors) = VectorShape;
+            empty = Math.Max(request.Length is null ? length - entries : 0, (vectors - Math.Max(entries, 1)) * length);
+            bytes = vectors * (BytesPerArray + (sizeof(double) * length));
+        }
+
+        input.RequireMemory(line, bytes + (BytesPerEntry * entries));
+        if (empty > input.Options.MaxEmptyRows)
+        {
+            throw input.Error(line, $"The header claims a size of {shape.Rows} by {shape.Columns} for only {shape.Count} "
+                + $"entries, so over {input.Options.MaxEmptyRows} rows or columns are empty. "
+                + $"If that is right, raise ReadOptions.MaxEmptyRows.");
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void NoteTriangle(int row, int column, double value, long? line)
+    {
+        if (row == column && value != 0 && shape.Symmetry == Symmetry.Skew)
+        {
+            throw input.Error(line, $"A diagonal entry is not zero, but a skew-symmetric matrix has a zero diagonal.");
+        }
+
+        sawLower |= row > column;
+        sawUpper |= row < column;
+        if (sawLower && sawUpper)
+        {
+            lineOfSecondTriangle ??= line;
+        }
+    }
+
+    private void Mirror()
+    {
+        input.Cancellation.ThrowIfCancellationRequested();
+        if (shape.Symmetry == Symmetry.General)
+        {
+            return;
+        }
+
+        if (sawLower && sawUpper)
+        {
+            RefuseMirroredPairs();
+        }
+
+        int stored = count;
+        double sign = shape.Symmetry == Symmetry.Skew ? -1 : 1;
+        Resize(Math.Max(2 * stored, values.Length));
+        for (int k = 0; k < stored; k++)
+        {
+            if (rows[k] != columns[k])
+            {
+                (rows[count], columns[count], values[count]) = (columns[k], rows[k], sign * values[k]);
+                count++;
+            }
+        }
+    }
+
+    // Listing both (i, j) and (j, i) could mean their sum or a matrix written in full.
+    private void RefuseMirroredPairs()
+    {
+        double[] ones = [.. Enumerable.Repeat(1.0, count)];
+        var listed = SparseMatrix.FromTriplets((int)shape.Rows, (int)shape.Rows, rows.AsSpan(0, count), columns.AsSpan(0, count), ones);
+        for (int k = 0; k < count; k++)
+        {
+            if (rows[k] < columns[k] && listed[columns[k], rows[k]] != 0)
+            {
+                (int i, int j) = (rows[k] + 1, columns[k] + 1);
+                throw input.Error(lineOfSecondTriangle, $"The header declares symmetry, but the file lists both ({i}, "
+                    + $"{j}) and ({j}, {i}). Keep one triangle, or declare the matrix general.");
+            }
+        }
+    }
+
+    private void Resize(int capacity)
+    {
+        Array.Resize(ref rows, capacity);
+        Array.Resize(ref columns, capacity);
+        Array.Resize(ref values, capacity);
+    }
+
+    private MatrixFileException SumOverflow() =>
+        input.Error(null, $"Duplicate entries add up to more than a double can hold. Scale the values down.");
+}

@@ -1,0 +1,52 @@
+namespace GpuSelfDual;
+
+internal enum ShapeKind
+{
+    Matrix,
+    SquareMatrix,
+    Vector,
+    Columns,
+}
+
+/// <summary>What the caller wants from a file, so that a wrong shape is refused at the header.</summary>
+internal readonly record struct ShapeRequest(ShapeKind Kind, int? Length = null, int? ColumnNumber = null)
+{
+    public bool IsVectors => Kind is ShapeKind.Vector or ShapeKind.Columns;
+
+    /// <summary>Whether an array of this shape is one vector that lies in a row.</summary>
+    public bool IsRowVector(long rows, long columns) =>
+        rows == 1 && ColumnNumber is null && (Length is null ? Kind == ShapeKind.Vector : Length == columns);
+
+    public bool LengthFits(long rows, long columns) => Length is null || Length == rows || IsRowVector(rows, columns);
+
+    /// <summary>Why the shape will not do, or null if it will.</summary>
+    public FormattableString? Objection(long rows, long columns)
+    {
+        if (rows < 1 || columns < 1 || Math.Max(rows, columns) >= Array.MaxLength)
+        {
+            return $"The size is {rows} by {columns}, but rows and columns must number 1 to {Array.MaxLength - 1}.";
+        }
+
+        if (Kind == ShapeKind.SquareMatrix && rows != columns)
+        {
+            return $"The matrix is {rows} by {columns}, but a linear system needs a square one.";
+        }
+
+        if (!LengthFits(rows, columns))
+        {
+            return $"The file holds {rows} by {columns} values, but a vector of length {Length} is expected.";
+        }
+
+        if (ColumnNumber > columns)
+        {
+            return $"ReadOptions.ColumnNumber is {ColumnNumber}, but the file's last column is number {columns}.";
+        }
+
+        if (Kind == ShapeKind.Vector && columns > 1 && ColumnNumber is null && !IsRowVector(rows, columns))
+        {
+            return $"The file has {columns} columns, but one vector is expected. Choose one with ReadOptions.ColumnNumber.";
+        }
+
+        return null;
+    }
+}

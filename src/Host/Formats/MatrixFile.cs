@@ -1,0 +1,34 @@
+namespace GpuSelfDual;
+
+/// <summary>
+/// Reads Matrix Market, Harwell-Boeing, SciPy .npz and NumPy .npy matrices, plain or gzipped, and writes Matrix Market.
+/// The content tells the format, whatever the file's name.
+/// </summary>
+public static class MatrixFile
+{
+    /// <summary>Reads a matrix of any shape. Duplicate entries are summed.</summary>
+    /// <exception cref="MatrixFileException">The content is damaged, too large or not a real matrix.</exception>
+    /// <exception cref="IOException">The file cannot be opened or read.</exception>
+    public static SparseMatrix Read(string path, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
+        FormatDetector.Read(path, new ShapeRequest(ShapeKind.Matrix), options, cancellationToken).Entries.ToMatrix();
+
+    /// <summary>Reads a square matrix together with any right-hand sides that the file holds.</summary>
+    /// <exception cref="MatrixFileException">The content is damaged, too large or not a real square matrix.</exception>
+    /// <exception cref="IOException">The file cannot be opened or read.</exception>
+    public static SystemFile ReadSystem(string path, ReadOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        var content = FormatDetector.Read(path, new ShapeRequest(ShapeKind.SquareMatrix), options, cancellationToken);
+        return new SystemFile(content.Entries.ToMatrix(), content.RightHandSides?.ToColumns() ?? []);
+    }
+
+    /// <summary>
+    /// Writes Matrix Market coordinates that read back bit for bit, gzipped when the name ends in .gz. An existing file is
+    /// replaced only once the new one is complete.
+    /// </summary>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    public static void Write(string path, SparseMatrix matrix)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        OutputFile.Write(path, stream => TextFormats.WriteMatrixMarket(stream, matrix));
+    }
+}

@@ -1,0 +1,102 @@
+using System.Buffers.Text;
+
+namespace GpuSelfDual;
+
+/// <summary>Writes Matrix Market and tables, each double in the fewest digits that read back as the same bits.</summary>
+internal static class TextFormats
+{
+    public static void WriteMatrixMarket(Stream stream, SparseMatrix matrix)
+    {
+        stream.Write("%%MatrixMarket matrix coordinate real general\n"u8);
+        var writer = new NumberWriter(stream);
+        writer.WriteInteger(matrix.RowCount, ' ');
+        writer.WriteInteger(matrix.ColumnCount, ' ');
+        writer.WriteInteger(matrix.NonZeroCount, '\n');
+        for (int i = 0; i < matrix.RowCount; i++)
+        {
+            for (int k = matrix.Starts[i]; k < matrix.Starts[i + 1]; k++)
+            {
+                writer.WriteInteger(i + 1, ' ');
+                writer.WriteInteger(matrix.Columns[k] + 1, ' ');
+                writer.WriteReal(matrix.Entries[k], '\n');
+            }
+        }
+
+        writer.Flush();
+    }
+
+    public static void WriteMatrixMarket(Stream stream, IReadOnlyList<double[]> columns)
+    {
+        stream.Write("%%MatrixMarket matrix array real general\n"u8);
+        var writer = new NumberWriter(stream);
+        writer.WriteInteger(columns[0].Length, ' ');
+        writer.WriteInteger(columns.Count, '\n');
+        foreach (var column in columns)
+        {
+            foreach (double value in column)
+            {
+                writer.WriteReal(value, '\n');
+            }
+        }
+
+        writer.Flush();
+    }
+
+    public static void WriteTable(Stream stream, IReadOnlyList<double[]> columns, char delimiter)
+    {
+        var writer = new NumberWriter(stream);
+        for (int i = 0; i < columns[0].Length; i++)
+        {
+            for (int j = 0; j < columns.Count; j++)
+            {
+                // 1.0,5.0 cannot be taken for a decimal comma, as 1,5 can.
+                writer.WriteReal(columns[j][i], j == columns.Count - 1 ? '\n' : delimiter, markAsReal: true);
+            }
+        }
+
+        writer.Flush();
+    }
+
+    private sealed class NumberWriter(Stream stream)
+    {
+        private const int RoomForNumber = 40;
+
+        private readonly byte[] buffer = new byte[64 << 10];
+        private int length;
+
+        public void WriteInteger(int value, char end)
+        {
+            Utf8Formatter.TryFormat(value, buffer.AsSpan(length), out int written);
+            Finish(written, end);
+        }
+
+        public void WriteReal(double value, char end, bool markAsReal = false)
+        {
+            var text = buffer.AsSpan(length);
+            Utf8Formatter.TryFormat(value, text, out int written);
+            if (markAsReal && !text[..written].ContainsAny((byte)'.', (byte)'E'))
+            {
+                ".0"u8.CopyTo(text[written..]);
+                written += 2;
+            }
+
+            Finish(written, end);
+        }
+
+        public void Flush()
+        {
+            stream.Write(buffer, 0, length);
+            length = 0;
+        }
+
+        private void Finish(int written, char end)
+        {
+            length += written;
+            buffer[length++] = (byte)end;
+            if (buffer.Length - length < RoomForNumber)
+            {
+                Flush();
+            }
+        }
+    }
+}

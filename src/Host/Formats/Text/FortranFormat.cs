@@ -1,0 +1,30 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace GpuSelfDual;
+
+/// <summary>A Fortran format of one repeated field, such as (16I5) or (1P,4D20.12).</summary>
+internal sealed partial record FortranFormat(int PerLine, int Width, int Decimals, bool IsScaled)
+{
+    public static FortranFormat Parse(LineReader lines, string text)
+    {
+        var match = Pattern().Match(text.ToUpperInvariant());
+        var format = new FortranFormat(
+            Part("repeat", 1), Part("skip", 0) + Part("width", 0), Part("decimals", 0), Part("scale", 0) != 0);
+        return format is { PerLine: > 0, Width: > 0 }
+            ? format
+            : throw lines.Error($"The Fortran format {InputFile.Quote(text)} is not one repeated field, "
+                + $"such as (16I5) or (1P,4D20.12).");
+
+        int Part(string name, int absent) =>
+            match.Groups[name].Success ? int.Parse(match.Groups[name].ValueSpan, CultureInfo.InvariantCulture) : absent;
+    }
+
+    [GeneratedRegex("""
+        ^\( (?:(?<scale>-?[0-9]{1,2})P,?)? (?<repeat>[0-9]{1,4})?
+        (?:\( (?:(?<skip>[0-9]{1,2})X,?)? (?:(?<scale>-?[0-9]{1,2})P,?)? )?
+        (?: I(?<width>[0-9]{1,2})(?:\.[0-9]+)? | (?:[DEFG]|ES|EN)(?<width>[0-9]{1,2})(?:\.(?<decimals>[0-9]{1,2}))?(?:E[0-9])? )
+        \)+$
+        """, RegexOptions.IgnorePatternWhitespace)]
+    private static partial Regex Pattern();
+}

@@ -1,0 +1,211 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using System.Text.Unicode;
+
+namespace GpuSelfDual;
+
+/// <summary>
+/// Reads vectors from text or CSV. It follows every dialect that the file could be in at once, and accepts the result only
+/// if those that make sense of the whole file agree.
+/// </summary>
+internal sealed partial class TableReader
+{
+    private const string SetDecimalSeparator = "Set ReadOptions.DecimalSeparator to '.' or ','.";
+
+    private readonly LineReader lines;
+    private readonly ShapeRequest request;
+    private readonly ReadOptions options;
+    private readonly List<TableReading> readings;
+    private string? heading;
+    private long headingLine;
+    private string? firstRow;
+    private (long Line, string Text)? firstWithSeparator;
+
+    private TableReader(LineReader lines, ShapeRequest request)
+    {
+        (this.lines, this.request, options) = (lines, request, lines.Input.Options);
+        readings =
+        [
+            .. from delimiter in Delimiters(lines.Head)
+               from separator in options.DecimalSeparator?.ToString() ?? ".,"
+               select new TableReading(lines, request, new TableDialect(delimiter, separator)),
+        ];
+
+        // A comma-separated file has to quote its decimal commas, so without quotes that dialect would only be a second guess.
+        if (!lines.Head.Contains((byte)'"'))
+        {
+            readings.RemoveAll(reading => reading.Dialect is (',', ',') && readings.Count > 1);
+        }
+    }
+
+    public static EntryList Read(LineReader lines, ShapeRequest request)
+    {
+        var reader = new TableReader(lines, request);
+        reader.ReadRows();
+        var table = reader.Choose();
+        reader.RefuseDoubtfulHeading();
+        var shape = new DeclaredShape(table.Rows, table.Columns, (long)table.Rows * table.Columns);
+
+        // A missing row shows at the end of the file, a surplus column at its start.
+        long line = request.LengthFits(shape.Rows, shape.Columns) ? table.FirstLine : lines.Number;
+        var entries = new EntryList(lines.Input, line, request with { ColumnNumber = request.ColumnNumber is null ? null : 1 }, shape);
+        for (int row = 0; row < table.Rows; row++)
+        {
+            for (int column = 0; column < shape.Columns; column++)
+            {
+                entries.Add(row, column, table[row, column]);
+            }
+        }
+
+        return entries;
+    }
+
+    private static string Delimiters(ReadOnlySpan<byte> head)
+    {
+        // Excel's way to declare the delimiter.
+        if (head.StartsWith("sep="u8) && head[4..] is [var declared, (byte)'\r' or (byte)'\n', ..])
+        {
+            return ((char)declared).ToString();
+        }
+
+        string text = Encoding.Latin1.GetString(head);
+        return string.Concat(";\t|,".Where(text.Contains)) + ' ';
+    }
+
+    [GeneratedRegex("""[,;|\t"] *[-+]?[0-9]+ *(?:$|[,;|\t"])|[\s,;|][-+]?[0-9]+[.,][0-9]+ *(?:$|[,;|\t"])""")]
+    private static partial Regex CellEndingInValue();
+
+    // "about 1.5" may be the first row gone wrong. An expected length would show that it was lost.
+    private void RefuseDoubtfulHeading()
+    {
+        if (heading is not null && request.Length is null && options.HeaderLines is null && CellEndingInValue().IsMatch(heading))
+        {
+            throw lines.Input.Error(headingLine, $"{InputFile.Quote(heading)} is ambiguous: "
+                + $"it may be a heading or a row with a faulty number. Correct it, or set ReadOptions.HeaderLines.");
+        }
+    }
+
+    private void ReadRows()
+    {
+        while (lines.Next(out var bytes))
+        {
+            // A legacy code page affects only headings and the no-break space, which Latin-1 has in the usual place.
+            string line = (Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1).GetString(bytes.TrimEnd((byte)0x1A));
+            if (line.AsSpan().Trim().Trim(",;|\t\" ").IsEmpty || TableReading.IsComment(line))
+            {
+                continue;
+            }
+
+            bool isHeading = options.HeaderLines is int count
+                ? lines.Number <= count
+                : firstRow is null && request.ColumnNumber is null && TableReading.IsHeading(line);
+            if (isHeading)
+            {
+                (heading, headingLine) = (line, lines.Number);
+                readings.ForEach(reading => reading.TakeHeading(line));
+            }
+            else
+            {
+                TakeRow(line);
+            }
+        }
+    }
+
+    private void TakeRow(string line)
+    {
+        bool anyAlive = false;
+        bool anyRows = false;
+        foreach (var reading in readings)
+        {
+            if (reading.Failure is null)
+            {
+                reading.TakeRow(line);
+            }
+
+            anyAlive |= reading.Failure is null;
+            anyRows |= reading.Rows > 0;
+        }
+
+        if (!anyAlive)
+        {
+            throw LikeliestFailure();
+        }
+
+        if (!anyRows)
+        {
+            (heading, headingLine) = (line, lines.Number);
+            return;
+        }
+
+        firstRow ??= line;
+        if (firstWithSeparator is null && line.AsSpan().ContainsAny(',', '.'))
+        {
+            firstWithSeparator = (lines.Number, line);
+        }
+    }
+
+    // The dialect that got furthest is the likeliest, so its complaint is the one to report.
+    private MatrixFileException LikeliestFailure() =>
+        readings.MaxBy(reading => (reading.Failure?.Line, reading.ValueCount))!.Failure
+        ?? lines.Error($"The file has no row that starts with a number. "
+            + $"If its rows have labels, choose a column with ReadOptions.ColumnNumber.");
+
+    private TableReading Choose()
+    {
+        var left = readings.FindAll(reading => reading is { Failure: null, Rows: > 0 });
+        if (left.Count == 0)
+        {
+            throw LikeliestFailure();
+        }
+
+        Prefer(left, reading => request.LengthFits(reading.Rows, reading.Columns));
+
+        // 1.234 is a decimal unless a semicolon or a decimal comma points to a locale where it is a thousand.
+        Prefer(left, reading => reading.Dialect is { DecimalSeparator: '.' } or { Delimiter: ';' } || reading.UsesDecimalSeparator);
+        Prefer(left, reading => !(reading.Dialect.Delimiter == ',' && reading.HasSplitNumber));
+        if (heading is not null
+            && heading.Contains(", ", StringComparison.Ordinal) == firstRow!.Contains(", ", StringComparison.Ordinal))
+        {
+            // The headings of comma-separated columns are comma-separated too.
+            bool commaSeparated = heading.Contains(',');
+            Prefer(left, reading => reading.Dialect.Delimiter == ',' == commaSeparated);
+        }
+
+        if (options.DecimalSeparator == '.')
+        {
+            Prefer(left, reading => reading.FirstDoubtful is null);
+        }
+
+        var chosen = left[0];
+        if (left.Find(reading => !reading.SameNumbersAs(chosen)) is { } rival)
+        {
+            throw Ambiguity(chosen, rival);
+        }
+
+        return options.DecimalSeparator is null && chosen.RestsOnDoubtfulGrouping ? throw Ambiguity(chosen, chosen) : chosen;
+    }
+
+    private static void Prefer(List<TableReading> candidates, Predicate<TableReading> preferred)
+    {
+        if (candidates.Exists(preferred))
+        {
+            candidates.RemoveAll(reading => !preferred(reading));
+        }
+    }
+
+    private MatrixFileException Ambiguity(TableReading one, TableReading other)
+    {
+        if (one.Columns == other.Columns && (one.FirstDoubtful ?? other.FirstDoubtful) is var (cellLine, cell))
+        {
+            return lines.Input.Error(cellLine, $"{InputFile.Quote(cell)} is ambiguous: "
+                + $"its mark may separate decimals or thousands. {SetDecimalSeparator}");
+        }
+
+        (long line, string row) = firstWithSeparator ?? (one.FirstLine, firstRow!);
+        return one.Dialect.DecimalSeparator == other.Dialect.DecimalSeparator
+            ? lines.Input.Error(line, $"{InputFile.Quote(row)} is ambiguous: it may be split into columns in two ways. "
+                + $"Save the numbers without thousands separators, or separate the columns by semicolons.")
+            : lines.Input.Error(line, $"{InputFile.Quote(row)} is ambiguous: a comma may separate decimals or columns. "
+                + $"{SetDecimalSeparator}");
+    }
+}

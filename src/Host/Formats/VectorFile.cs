@@ -1,0 +1,68 @@
+namespace GpuSelfDual;
+
+/// <summary>
+/// Reads and writes vectors as Matrix Market, NumPy .npy, text or CSV, plain or gzipped. Reading goes by the content and
+/// writing by the file's extension. Reading a Harwell-Boeing file gives its right-hand sides.
+/// </summary>
+public static class VectorFile
+{
+    /// <summary>Reads one vector, stored as a column or as a row.</summary>
+    /// <param name="path">The file or pipe.</param>
+    /// <param name="expectedLength">The length that the vector must have, if known.</param>
+    /// <param name="options">Size limits, and how to take an ambiguous table.</param>
+    /// <param name="cancellationToken">Stops the reading.</param>
+    /// <exception cref="MatrixFileException">The content is damaged, ambiguous, too large or of another shape.</exception>
+    /// <exception cref="IOException">The file cannot be opened or read.</exception>
+    public static double[] Read(
+        string path, int? expectedLength = null, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
+        Read(path, ShapeKind.Vector, expectedLength, options, cancellationToken)[0];
+
+    /// <summary>Reads each column as a vector. A single row is one vector if it has <paramref name="expectedLength"/> values.</summary>
+    /// <inheritdoc cref="Read(string, int?, ReadOptions?, CancellationToken)"/>
+    public static double[][] ReadColumns(
+        string path, int? expectedLength = null, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
+        Read(path, ShapeKind.Columns, expectedLength, options, cancellationToken);
+
+    /// <summary>
+    /// Writes values that read back bit for bit: as NumPy for .npy, as a table for .csv, .tsv and .txt, and otherwise as a
+    /// Matrix Market array. A further .gz compresses them. An existing file is replaced only once the new one is complete.
+    /// </summary>
+    /// <exception cref="ArgumentException">There are no values, or one is not finite.</exception>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    public static void Write(string path, ReadOnlySpan<double> vector) => WriteColumns(path, [vector.ToArray()]);
+
+    /// <summary>Writes vectors side by side, in the formats of <see cref="Write"/>.</summary>
+    /// <exception cref="ArgumentException">There are no values, one is not finite, or the lengths differ.</exception>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    public static void WriteColumns(string path, IReadOnlyList<double[]> columns)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        ArgumentNullException.ThrowIfNull(columns);
+        if (columns.Count == 0 || columns.Any(column => column is null or [] || column.Length != columns[0].Length))
+        {
+            throw new ArgumentException("Pass at least one vector. All must have the same length, of 1 or more.", nameof(columns));
+        }
+
+        foreach (var column in columns)
+        {
+            Require.Finite(column, "vector");
+        }
+
+        OutputFile.Write(path, OutputFile.ContentExtension(path) switch
+        {
+            ".npy" => stream => NpyWriter.Write(stream, columns),
+            ".csv" => stream => TextFormats.WriteTable(stream, columns, ','),
+            ".tsv" => stream => TextFormats.WriteTable(stream, columns, '\t'),
+            ".txt" => stream => TextFormats.WriteTable(stream, columns, ' '),
+            _ => stream => TextFormats.WriteMatrixMarket(stream, columns),
+        });
+    }
+
+    private static double[][] Read(string path, ShapeKind kind, int? expectedLength, ReadOptions? options, CancellationToken token)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(expectedLength ?? 1, nameof(expectedLength));
+        var request = new ShapeRequest(kind, expectedLength, options?.ColumnNumber);
+        var content = FormatDetector.Read(path, request, options, token);
+        return (content.RightHandSides ?? content.Entries).ToColumns();
+    }
+}
