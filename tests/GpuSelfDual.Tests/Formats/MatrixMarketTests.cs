@@ -111,6 +111,18 @@ public sealed class MatrixMarketTests : FileTest
     }
 
     [Fact]
+    public void ReadsALargeFileInAnyOrder()
+    {
+        const int Size = 600;
+        int[] order = [.. Enumerable.Range(0, Size * Size)];
+        new Random(1).Shuffle(order);
+        string entries = string.Concat(order.Select(k => $"{(k / Size) + 1} {(k % Size) + 1} {k + 1}\n"));
+        var matrix = MatrixFile.Read(Save($"{Banner}{Size} {Size} {order.Length}\n{entries}"));
+        Assert.True(matrix.Values.SequenceEqual([.. Enumerable.Range(1, order.Length)]));
+        Assert.True(matrix.ColumnIndices.SequenceEqual([.. Enumerable.Range(0, order.Length).Select(k => k % Size)]));
+    }
+
+    [Fact]
     public void CountsLinesAcrossBufferBoundaries()
     {
         // Lines of three bytes put a CRLF across a boundary of any power-of-two buffer, and one line outgrows the buffer.

@@ -64,6 +64,7 @@ internal sealed class EntryList
         if (input.IsPlainFile)
         {
             Resize((int)shape.Count * (shape.Symmetry == Symmetry.General ? 1 : 2));
+            TouchPagesAhead(rows, columns, values);
         }
     }
 
@@ -131,6 +132,24 @@ internal sealed class EntryList
         }
 
         return vectors;
+    }
+
+    // Another core takes the page faults of fresh memory off the parser. An atomic OR with 0 cannot disturb what that writes.
+    private static void TouchPagesAhead(int[] rows, int[] columns, double[] values)
+    {
+        const int DoublesPerPage = 512, WorthAThread = 1 << 18;
+        if (values.Length >= WorthAThread && Environment.ProcessorCount > 1)
+        {
+            _ = Task.Run(() =>
+            {
+                for (long k = 0; k < values.Length; k += DoublesPerPage)
+                {
+                    Interlocked.Or(ref rows[k], 0);
+                    Interlocked.Or(ref columns[k], 0);
+                    Interlocked.Or(ref Unsafe.As<double, long>(ref values[k]), 0);
+                }
+            });
+        }
     }
 
     /// <summary>

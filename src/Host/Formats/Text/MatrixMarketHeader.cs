@@ -82,8 +82,14 @@ internal sealed record MatrixMarketHeader(bool IsCoordinate, bool IsVector, bool
         {
             if (IsBanner(line, out var qualifiers))
             {
-                string text = Encoding.UTF8.GetString(qualifiers).ToLowerInvariant();
-                return text.Split((char[]?)null, 6, StringSplitOptions.RemoveEmptyEntries);
+                // ToLowerInvariant would load ICU, which takes as long as reading several megabytes.
+                byte[] text = qualifiers.ToArray();
+                foreach (ref byte character in text.AsSpan())
+                {
+                    character |= (byte)(char.IsAsciiLetterUpper((char)character) ? 'a' - 'A' : 0);
+                }
+
+                return Encoding.UTF8.GetString(text).Split((char[]?)null, 6, StringSplitOptions.RemoveEmptyEntries);
             }
 
             if (!new Words(line).Next().IsEmpty)
