@@ -1,0 +1,128 @@
+using System.Runtime.CompilerServices;
+
+namespace GpuSelfDual.Devices;
+
+/// <summary>SIMD kernels on the host's threads. Results have the same bits for any thread count.</summary>
+internal sealed unsafe class CpuDevice : ComputeDevice
+{
+    private readonly double[] scalars = new double[SlotAllocator.Capacity];
+    private readonly CpuPass passes;
+    private readonly CpuTridiagonal tridiagonal;
+    private readonly CpuGrid grid;
+
+    public CpuDevice(int threads)
+        : base(threads, updatesPerPass: 32, dotsPerPass: CommandQueue.PendingDots)
+    {
+        (passes, tridiagonal, grid) = (new CpuPass(Workers, scalars), new CpuTridiagonal(Workers), new CpuGrid(Workers));
+    }
+
+    public override string Name => "cpu";
+
+    public override bool IsAccelerator => false;
+
+    private bool IsHalted => scalars[SlotAllocator.Halt] != 0;
+
+    public override DeviceArray<T> Allocate<T>(int length) => new HostArray<T>(length);
+
+    public override void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target) => source.CopyTo(((HostArray<T>)target).Span);
+
+    public override void Read<T>(DeviceArray<T> source, Span<T> target) => ((HostArray<T>)source).Span.CopyTo(target);
+
+    public override void Run(Pass pass)
+    {
+        if (!IsHalted)
+        {
+            passes.Run(pass);
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public override void Run(ReadOnlySpan<long> program)
+    {
+        for (int at = 0; at < program.Length;)
+        {
+            var step = new Instruction(program[at]);
+            if (IsHalted && step.Opcode != Opcode.Resume)
+            {
+                return;
+            }
+
+            scalars[step.Target] = step.Opcode switch
+            {
+                Opcode.Constant => BitConverter.Int64BitsToDouble(program[at + 1]),
+                Opcode.Sum => passes.Sum(step.A, (int)program[at + 1]),
+                Opcode.HaltUnless => scalars[step.A] == 0 ? step.B : 0,
+                Opcode.Resume => 0,
+                _ => step.Evaluate(scalars[step.A], scalars[step.B], scalars[step.C]),
+            };
+            at += step.Length;
+        }
+    }
+
+    public override int ReadScalars(int first, Span<double> values)
+    {
+        scalars.AsSpan(first, values.Length).CopyTo(values);
+        return (int)scalars[SlotAllocator.Halt];
+    }
+
+    public override void RunOnHost(DeviceVector x, DeviceVector y, Action<ReadOnlySpan<double>, Span<double>> function)
+    {
+        if (Begin())
+        {
+            function(new ReadOnlySpan<double>(x.Data(), x.Length), new Span<double>(y.Data(), y.Length));
+        }
+    }
+
+    public override void Solve(TridiagonalLines lines, DeviceVector b, DeviceVector x)
+    {
+        if (Begin())
+        {
+            tridiagonal.Solve(lines, b, x);
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public override void Solve(TriangularMatrix triangle, DeviceVector b, DeviceVector x)
+    {
+        if (Begin())
+        {
+            int* rows = triangle.Rows.Data(), starts = triangle.OffDiagonal.Starts.Data(), columns = triangle.OffDiagonal.Columns.Data();
+            double* values = triangle.OffDiagonal.Values.Data(), inverse = triangle.InverseDiagonal.Data(), source = b.Data(), target = x.Data();
+            for (nint k = 0, count = x.Length; k < count; k++)
+            {
+                target[rows[k]] = inverse[k] * (source[rows[k]] - CpuProducts.RowSum(columns, values, target, starts[k], starts[k + 1]));
+            }
+        }
+    }
+
+    public override void Relax(GridLevel level, in LineSet lines, DeviceVector b, DeviceVector x)
+    {
+        if (Begin())
+        {
+            grid.Relax(level, lines, b, x);
+        }
+    }
+
+    public override void Restrict(GridLevel level, GridTransfer transfer, DeviceVector x, DeviceVector coarse)
+    {
+        if (Begin())
+        {
+            grid.Transfer(CpuGrid.Operation.Restrict, level, transfer, x, coarse);
+        }
+    }
+
+    public override void Prolong(GridLevel level, GridTransfer transfer, DeviceVector coarse, DeviceVector x)
+    {
+        if (Begin())
+        {
+            grid.Transfer(CpuGrid.Operation.Prolong, level, transfer, x, coarse);
+        }
+    }
+
+    // Runs what is queued, and says whether the next kernel should run.
+    private bool Begin()
+    {
+        Queue.BeginKernel();
+        return !IsHalted;
+    }
+}

@@ -1,0 +1,79 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static GpuSelfDual.Devices.Simd;
+
+namespace GpuSelfDual.Devices;
+
+/// <summary>y = Ax on rows first to end.</summary>
+internal static unsafe class CpuProducts
+{
+    [MethodImpl(Hot)]
+    public static void Multiply(CsrMatrix matrix, double* x, double* y, nint first, nint end)
+    {
+        int* starts = matrix.Starts.Data(), columns = matrix.Columns.Data();
+        double* values = matrix.Values.Data();
+        for (nint i = first; i < end; i++)
+        {
+            y[i] = RowSum(columns, values, x, starts[i], starts[i + 1]);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    public static double RowSum(int* columns, double* values, double* x, nint k, nint end)
+    {
+        double even = 0, odd = 0;
+        for (; k + 1 < end; k += 2)
+        {
+            even = double.MultiplyAddEstimate(values[k], x[(uint)columns[k]], even);
+            odd = double.MultiplyAddEstimate(values[k + 1], x[(uint)columns[k + 1]], odd);
+        }
+
+        return (k < end ? double.MultiplyAddEstimate(values[k], x[(uint)columns[k]], even) : even) + odd;
+    }
+
+    [MethodImpl(Hot)]
+    [SkipLocalsInit]
+    public static void Multiply(DiagonalMatrix matrix, int size, double* x, double* y, nint first, nint end)
+    {
+        // Row i is the sum of diagonals[k][i] · shifted[k][i]. Aᵀ[i, i − offset] is stored with row i − offset.
+        double** diagonals = stackalloc double*[DiagonalMatrix.MaxDiagonals];
+        double** shifted = stackalloc double*[DiagonalMatrix.MaxDiagonals];
+        int* offsets = matrix.Offsets.Data();
+        double* values = matrix.Values.Data();
+        int count = matrix.Offsets.Length;
+        bool isInterior = (end - first) % (2 * Width) == 0;
+        for (int k = 0; k < count; k++)
+        {
+            nint shift = matrix.IsTransposed ? -offsets[k] : offsets[k];
+            diagonals[k] = values + ((nint)k * matrix.Pitch) + (matrix.IsTransposed ? shift : 0);
+            shifted[k] = x + shift;
+            isInterior &= first + shift >= 0 && end + shift <= size;
+        }
+
+        if (!isInterior)
+        {
+            new Span<double>(y + first, (int)(end - first)).Clear();
+            for (int k = 0; k < count; k++)
+            {
+                var shift = (nint)(shifted[k] - x);
+                CpuVectors.AddProduct(y, diagonals[k], shifted[k], Math.Max(first, -shift), Math.Min(end, size - shift));
+            }
+
+            return;
+        }
+
+        for (nint i = first; i < end; i += 2 * Width)
+        {
+            Vector256<double> low = default, high = default;
+            for (nint k = 0; k < count; k++)
+            {
+                double* diagonal = diagonals[k] + i, neighbours = shifted[k] + i;
+                low = MulAdd(Load(diagonal), Load(neighbours), low);
+                high = MulAdd(Load(diagonal + Width), Load(neighbours + Width), high);
+            }
+
+            low.Store(y + i);
+            high.Store(y + i + Width);
+        }
+    }
+}

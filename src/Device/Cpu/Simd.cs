@@ -1,0 +1,46 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace GpuSelfDual.Devices;
+
+/// <summary>Four doubles at a time. The width is fixed so that the order of a sum does not depend on the processor.</summary>
+internal static unsafe class Simd
+{
+    public const int Width = 4;
+
+    /// <summary>Kernels skip the first, unoptimized compilation, so that a process's first solve is fast too.</summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+
+    public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    /// <summary>Loads four floats or doubles as doubles.</summary>
+    [MethodImpl(Inline)]
+    public static Vector256<double> Load<T>(T* source) where T : unmanaged
+    {
+        if (typeof(T) == typeof(double))
+        {
+            return Vector256.Load((double*)source);
+        }
+
+        var floats = Vector128.Load((float*)source);
+        return Avx.IsSupported ? Avx.ConvertToVector256Double(floats) : Vector256.Create(Vector128.WidenLower(floats), Vector128.WidenUpper(floats));
+    }
+
+    [MethodImpl(Inline)]
+    public static double Widen<T>(T* source) where T : unmanaged => typeof(T) == typeof(double) ? *(double*)source : *(float*)source;
+
+    [MethodImpl(Inline)]
+    public static Vector128<float> Narrow(Vector256<double> values) => Vector128.Narrow(values.GetLower(), values.GetUpper());
+
+    /// <summary>a·b + c.</summary>
+    [MethodImpl(Inline)]
+    public static Vector256<double> MulAdd(Vector256<double> a, Vector256<double> b, Vector256<double> c) =>
+        Vector256.MultiplyAddEstimate(a, b, c);
+
+    [MethodImpl(Inline)]
+    public static T* Data<T>(this DeviceArray<T> array) where T : unmanaged => ((HostArray<T>)array).Pointer;
+
+    [MethodImpl(Inline)]
+    public static double* Data(this DeviceVector vector) => vector.Array.Data();
+}

@@ -1,0 +1,23 @@
+using ILGPU;
+
+namespace GpuSelfDual.Devices;
+
+/// <summary>Accelerator memory. Without an owner it is a user's buffer, which disposal leaves alone.</summary>
+internal sealed class GpuArray<T>(ArrayView<T> view, IDisposable? owner) : DeviceArray<T>(view.IntLength) where T : unmanaged
+{
+    public ArrayView<T> View { get; } = view;
+
+    public override void Dispose() => owner?.Dispose();
+}
+
+internal static class GpuArray
+{
+    public static ArrayView<T> View<T>(this DeviceArray<T> array) where T : unmanaged => ((GpuArray<T>)array).View;
+
+    public static ArrayView<double> View(this DeviceVector vector) => vector.Array.View();
+
+    public static CsrView View(this CsrMatrix matrix) => new(matrix.Starts.View(), matrix.Columns.View(), matrix.Values.View());
+
+    public static GridKernels.LevelView View(this GridLevel level) =>
+        new(level.Shape, level.Scale, level.Coefficients.View(), level.InversePivots.View());
+}

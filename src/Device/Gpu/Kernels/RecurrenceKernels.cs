@@ -1,0 +1,133 @@
+using ILGPU;
+
+namespace GpuSelfDual.Devices;
+
+/// <summary>
+/// How a recurrence is cut into segments that are solved side by side. Where the cuts fall between lines, one launch
+/// solves it. Otherwise a first launch reduces each segment to one step, those steps form a shorter recurrence of the
+/// same kind, and a last launch starts each segment from its solution.
+/// </summary>
+internal readonly record struct RecurrenceShape(int Length, int Stride, int BlockLength)
+{
+    // A group takes a segment of a contiguous line; one thread takes a segment of a strided line.
+    private const int GroupSteps = 8 * GroupScan.TileLength;
+    private const int ThreadSteps = 64;
+
+    public int Steps => ((Length - 1) / Stride) + 1;
+
+    public bool IsChained => BlockSteps > (Stride == 1 ? GroupSteps : ThreadSteps);
+
+    public int SegmentSteps => Stride == 1
+        ? IsChained ? GroupSteps : Math.Max(1, GroupScan.TileLength / BlockLength) * BlockLength
+        : IsChained ? ThreadSteps : BlockSteps;
+
+    /// <summary>The number of segments, over all columns.</summary>
+    public int Pieces => (((Steps - 1) / SegmentSteps) + 1) * Stride;
+
+    public RecurrenceShape Reduced => new(Pieces, Stride, Pieces);
+
+    public int TotalCarries => IsChained ? (2 * Pieces) + Reduced.TotalCarries : 0;
+
+    private int BlockSteps => ((BlockLength - 1) / Stride) + 1;
+}
+
+/// <summary>One sweep of <see cref="TridiagonalLines"/>, or the recurrence of a longer sweep's segments.</summary>
+internal readonly record struct Recurrence(
+    int Kind, ArrayView<double> Couplings, ArrayView<double> InversePivots, ArrayView<double> Input, ArrayView<double> Output)
+{
+    public const int Forward = 0;
+    public const int Backward = 1;
+    public const int Segments = 2;
+
+    public int Row(int step) => Kind == Backward ? Output.IntLength - 1 - step : step;
+
+    public Affine At(int row)
+    {
+        if (Kind == Segments)
+        {
+            return new Affine(Couplings[row], Input[row]);
+        }
+
+        double d = InversePivots[row];
+        return new Affine(-d * Couplings[row], Kind == Forward ? d * Input[row] : Input[row]);
+    }
+}
+
+/// <summary>The segments' composed steps. The offsets become the segments' last values when they are solved in place.</summary>
+internal readonly record struct Carries(int Phase, ArrayView<double> Multipliers, ArrayView<double> Offsets)
+{
+    public const int Unchained = 0;
+    public const int Reduce = 1;
+    public const int Finish = 2;
+
+    public Affine Start(int piece, int stride) => new(1, Phase == Finish && piece >= stride ? Offsets[piece - stride] : 0);
+
+    public void Keep(int piece, Affine whole)
+    {
+        if (Phase == Reduce)
+        {
+            Multipliers[piece] = whole.Multiplier;
+            Offsets[piece] = whole.Offset;
+        }
+    }
+}
+
+internal static class RecurrenceKernels
+{
+    /// <summary>A group for each segment of a recurrence with stride 1.</summary>
+    public static void Contiguous(RecurrenceShape shape, Recurrence recurrence, Carries carries, ArrayView<double> scalars)
+    {
+        if (scalars[SlotAllocator.Halt] != 0)
+        {
+            return;
+        }
+
+        var scan = new GroupScan(SharedMemory.Allocate<double>(GroupScan.SharedLength));
+        int first = Grid.IdxX * shape.SegmentSteps, end = first + Math.Min(shape.SegmentSteps, shape.Length - first);
+        var whole = carries.Start(Grid.IdxX, 1);
+        for (int tile = first; tile < end; tile += GroupScan.TileLength)
+        {
+            int count = Math.Min(GroupScan.TileLength, end - tile);
+            for (int k = Group.IdxX; k < count; k += Group.DimX)
+            {
+                var step = recurrence.At(recurrence.Row(tile + k));
+                scan.SetStep(k, step.Multiplier, step.Offset);
+            }
+
+            whole = scan.Run(count, whole);
+            for (int k = Group.IdxX; k < count && carries.Phase != Carries.Reduce; k += Group.DimX)
+            {
+                recurrence.Output[recurrence.Row(tile + k)] = scan[k];
+            }
+        }
+
+        if (Group.IdxX == 0)
+        {
+            carries.Keep(Grid.IdxX, whole);
+        }
+    }
+
+    /// <summary>A thread for each segment of each column; neighbouring threads take neighbouring columns.</summary>
+    public static void Strided(RecurrenceShape shape, Recurrence recurrence, Carries carries, ArrayView<double> scalars)
+    {
+        int piece = Grid.GlobalIndex.X;
+        if (piece >= shape.Pieces || scalars[SlotAllocator.Halt] != 0)
+        {
+            return;
+        }
+
+        var whole = carries.Start(piece, shape.Stride);
+        int position = (piece / shape.Stride * shape.SegmentSteps * shape.Stride) + (piece % shape.Stride);
+        for (int k = shape.SegmentSteps; k > 0 && position < shape.Length; k--, position += shape.Stride)
+        {
+            int row = recurrence.Row(position);
+            whole = whole.Then(recurrence.At(row));
+            if (carries.Phase != Carries.Reduce)
+            {
+                recurrence.Output[row] = whole.Offset;
+            }
+        }
+
+        carries.Keep(piece, whole);
+    }
+}

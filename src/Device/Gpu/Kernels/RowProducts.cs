@@ -1,0 +1,98 @@
+using ILGPU;
+
+namespace GpuSelfDual.Devices;
+
+/// <summary>The product at the start of a pass. Thread t of the group writes rows first + t, first + t + group size...</summary>
+internal interface IRowProduct
+{
+    void Multiply(int first, int end, ArrayView<double> shared);
+}
+
+internal readonly struct NoProduct(int unused) : IRowProduct
+{
+    /// <summary>A kernel argument cannot be empty.</summary>
+    public int Unused { get; } = unused;
+
+    public void Multiply(int first, int end, ArrayView<double> shared)
+    {
+    }
+}
+
+/// <summary>Neighbouring threads read neighbouring entries of each diagonal and of x.</summary>
+internal readonly struct DiagonalProduct(
+    ArrayView<int> offsets, ArrayView<double> values, int pitch, int transposed, ArrayView<double> x, ArrayView<double> y) : IRowProduct
+{
+    public void Multiply(int first, int end, ArrayView<double> shared)
+    {
+        for (int i = first + Group.IdxX; i < end; i += Group.DimX)
+        {
+            double sum = 0;
+            for (int k = 0; k < offsets.IntLength; k++)
+            {
+                int column = transposed != 0 ? i - offsets[k] : i + offsets[k];
+                if (column >= 0 && column < x.IntLength)
+                {
+                    sum += values[(k * pitch) + (transposed != 0 ? column : i)] * x[column];
+                }
+            }
+
+            y[i] = sum;
+        }
+    }
+}
+
+internal readonly struct CsrProduct(CsrView matrix, ArrayView<double> x, ArrayView<double> y) : IRowProduct
+{
+    public void Multiply(int first, int end, ArrayView<double> shared)
+    {
+        matrix.SumRows(first, end, x, shared);
+        for (int i = first + Group.IdxX; i < end; i += Group.DimX)
+        {
+            y[i] = shared[CsrView.Sums + i - first];
+        }
+    }
+}
+
+/// <summary>
+/// CSR rows for a group. It streams the rows' entries through shared memory in storage order, so reads are
+/// contiguous and evenly shared however the lengths of the rows vary.
+/// </summary>
+internal readonly struct CsrView(ArrayView<int> starts, ArrayView<int> columns, ArrayView<double> values)
+{
+    /// <summary>Where the rows' sums start in shared memory, after the staged products.</summary>
+    public const int Sums = 1024;
+
+    public const int SharedLength = Sums + PassKernel.TileLength;
+
+    /// <summary>Leaves row i of Ax at Sums + i − first, for the thread that would write that row.</summary>
+    public void SumRows(int first, int end, ArrayView<double> x, ArrayView<double> shared)
+    {
+        for (int i = first + Group.IdxX; i < end; i += Group.DimX)
+        {
+            shared[Sums + i - first] = 0;
+        }
+
+        for (int stage = starts[first], last = starts[end]; stage < last; stage += Sums)
+        {
+            int stageEnd = stage + Math.Min(Sums, last - stage);
+            for (int k = stage + Group.IdxX; k < stageEnd; k += Group.DimX)
+            {
+                shared[k - stage] = values[k] * x[columns[k]];
+            }
+
+            Group.Barrier();
+            for (int i = first + Group.IdxX; i < end; i += Group.DimX)
+            {
+                double sum = shared[Sums + i - first];
+                for (int k = Math.Max(stage, starts[i]), rowEnd = Math.Min(stageEnd, starts[i + 1]); k < rowEnd; k++)
+                {
+                    sum += shared[k - stage];
+                }
+
+                shared[Sums + i - first] = sum;
+            }
+
+            Group.Barrier();
+        }
+    }
+}

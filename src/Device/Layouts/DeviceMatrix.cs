@@ -1,0 +1,19 @@
+namespace GpuSelfDual.Devices;
+
+/// <summary>A matrix that a <see cref="Pass"/> can multiply by.</summary>
+internal abstract record DeviceMatrix
+{
+    public void Multiply(DeviceVector x, DeviceVector y) => y.Device.Queue.Add(new Product(this, x, y));
+}
+
+internal sealed record CsrMatrix(DeviceArray<int> Starts, DeviceArray<int> Columns, DeviceArray<double> Values) : DeviceMatrix;
+
+/// <summary>
+/// A square matrix by diagonals: A[i, i + Offsets[k]] is Values[k·Pitch + i]. It needs no column indices, and the
+/// same storage serves for the transpose.
+/// </summary>
+internal sealed record DiagonalMatrix(DeviceArray<int> Offsets, DeviceArray<double> Values, int Pitch, bool IsTransposed = false)
+    : DeviceMatrix
+{
+    public const int MaxDiagonals = 32;
+}

@@ -1,0 +1,9 @@
+namespace GpuSelfDual.Devices;
+
+/// <summary>Memory that one kind of device can reach. Disposing it twice is harmless.</summary>
+internal abstract class DeviceArray<T>(int length) : IDisposable where T : unmanaged
+{
+    public int Length { get; } = length;
+
+    public abstract void Dispose();
+}
