@@ -52,6 +52,11 @@ internal sealed class GpuDevice : ComputeDevice
     /// <summary>Whether an exception is ILGPU's report of a failed driver call or compilation.</summary>
     public static bool IsFailure(Exception error) => error is AcceleratorException or InternalCompilerException;
 
+    public static DeviceException Explain(Exception failure) => new(
+        $"The GPU failed: {failure.Message}. Check it with nvidia-smi, or use the cpu device.",
+        failure,
+        isOutOfMemory: failure is CudaException { Error: nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY) });
+
     /// <summary>A user's buffer as a vector, with no copy.</summary>
     public DeviceVector Wrap(ArrayView<double> view) => new(this, new GpuArray<double>(view, null));
 
@@ -68,7 +73,7 @@ internal sealed class GpuDevice : ComputeDevice
             double asked = (long)length * Unsafe.SizeOf<T>() / Mebibyte, free = ((CudaAccelerator)accelerator).GetFreeMemory() / Mebibyte;
             throw new DeviceException(
                 Invariant($"The GPU is out of memory: {asked:0.##} MiB was asked for, and {free:0.##} MiB of {accelerator.MemorySize / Mebibyte:0} MiB is free. ")
-                + "Use the cpu device, or a method that keeps fewer vectors.",
+                + "The cpu device has the host's memory to use.",
                 error,
                 isOutOfMemory: true);
         }

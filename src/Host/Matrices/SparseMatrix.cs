@@ -104,4 +104,8 @@ public sealed class SparseMatrix
     /// <summary>Returns Aa = (A − Aᵀ) / 2.</summary>
     /// <exception cref="ArgumentException">The matrix is not square.</exception>
     public SparseMatrix SkewPart() => MatrixAlgebra.Add(0.5, Require.Square(this), -0.5, Transpose());
+
+    internal ReadOnlySpan<int> ColumnsOf(int row) => Columns.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
+
+    internal ReadOnlySpan<double> ValuesOf(int row) => Entries.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
 }

@@ -1,0 +1,57 @@
+namespace GpuSelfDual;
+
+/// <summary>How good an x is, whichever solver it came from.</summary>
+public sealed class Verification
+{
+    private Verification(double relativeResidual, double? bound, string? whyNoBound) =>
+        (RelativeResidual, EnergyErrorBound, WhyNoBound) = (relativeResidual, bound, whyNoBound);
+
+    /// <summary>‖b − Ax‖ / ‖b‖, computed in extended precision. When b is 0 it is ‖Ax‖.</summary>
+    public double RelativeResidual { get; }
+
+    /// <summary>An upper bound on √|eᵀAs e| for the error e of x, or null when As is not definite. It needs no eigenvalue.</summary>
+    public double? EnergyErrorBound { get; }
+
+    /// <summary>The self-dual functional I(x) = ½ rᵀAs⁻¹r, from above, with −As in place of a negative definite As.</summary>
+    public double? Functional => EnergyErrorBound * EnergyErrorBound / 2;
+
+    /// <summary>Why there is no bound, or null if there is one.</summary>
+    public string? WhyNoBound { get; }
+
+    /// <summary>Checks x against Ax = b. Of the options, it uses the device, threads, time limit and factorization budget.</summary>
+    /// <exception cref="ArgumentException">Sizes disagree, or an entry is not finite.</exception>
+    /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
+    public static Verification Of(
+        SparseMatrix matrix, ReadOnlySpan<double> b, ReadOnlySpan<double> x, SolverOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        Require.Length(b.Length, Require.Square(matrix).RowCount, nameof(b));
+        Require.Length(x.Length, matrix.RowCount, nameof(x));
+        Require.Finite(b, nameof(b));
+        Require.Finite(x, nameof(x));
+        var r = b.ToArray();
+        ExactResidual.Subtract(matrix, 1, x, r);
+        if (!Array.TrueForAll(r, double.IsFinite))
+        {
+            throw new ArgumentException("Ax overflows, so x is no solution.", nameof(x));
+        }
+
+        // The error of x is the error of the guess 0 for Ae = r.
+        options ??= new SolverOptions();
+        var report = SparseSolver.Solve(
+            matrix,
+            r,
+            new SolverOptions
+            {
+                Tolerance = 1,
+                ComputeErrorBound = true,
+                Device = options.Device,
+                Threads = options.Threads,
+                TimeLimit = options.TimeLimit,
+                FactorizationBytes = options.FactorizationBytes,
+            },
+            cancellationToken);
+        double bNorm = ExactResidual.Norm(b);
+        string? whyNoBound = report.EnergyErrorBound is not null ? null : report.Notes.Count > 0 ? report.Notes[^1] : report.Message;
+        return new(ExactResidual.Norm(r) / (bNorm > 0 ? bNorm : 1), report.EnergyErrorBound, whyNoBound);
+    }
+}

@@ -1,0 +1,56 @@
+using GpuSelfDual.Devices;
+using ILGPU;
+using ILGPU.Runtime;
+
+namespace GpuSelfDual;
+
+/// <summary>A square linear map given by your own code: a matrix-free A, a preconditioner or a weight.</summary>
+public sealed class LinearOperator
+{
+    private readonly Action<DeviceVector, DeviceVector> apply;
+    private readonly Action<DeviceVector, DeviceVector>? applyTranspose;
+
+    private LinearOperator(int size, Action<DeviceVector, DeviceVector> apply, Action<DeviceVector, DeviceVector>? applyTranspose)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(size);
+        (Size, this.apply, this.applyTranspose) = (size, apply, applyTranspose);
+    }
+
+    /// <summary>The number of rows and of columns.</summary>
+    public int Size { get; }
+
+    /// <summary>An operator that runs on the host. On a GPU each use copies a vector there and back.</summary>
+    /// <param name="size">The number of rows and of columns.</param>
+    /// <param name="apply">Reads x, its first argument, and overwrites every entry of the second with the product.</param>
+    /// <param name="applyTranspose">The same for the transpose. The self-dual methods, BiCG, QMR, CGNR and CGNE need it.</param>
+    public static LinearOperator Create(
+        int size, Action<ReadOnlySpan<double>, Span<double>> apply, Action<ReadOnlySpan<double>, Span<double>>? applyTranspose = null)
+    {
+        ArgumentNullException.ThrowIfNull(apply);
+        return new(size, (x, y) => x.Device.RunOnHost(x, y, apply), applyTranspose is null ? null : (x, y) => x.Device.RunOnHost(x, y, applyTranspose));
+    }
+
+    /// <summary>An operator that launches your own ILGPU kernels. It needs <see cref="SolverDevice.FromAccelerator"/>.</summary>
+    /// <param name="size">The number of rows and of columns.</param>
+    /// <param name="apply">Queues work on the stream that reads x, the first view, and overwrites the second with the product.</param>
+    /// <param name="applyTranspose">The same for the transpose. The self-dual methods, BiCG, QMR, CGNR and CGNE need it.</param>
+    public static LinearOperator FromKernels(
+        int size,
+        Action<AcceleratorStream, ArrayView<double>, ArrayView<double>> apply,
+        Action<AcceleratorStream, ArrayView<double>, ArrayView<double>>? applyTranspose = null)
+    {
+        ArgumentNullException.ThrowIfNull(apply);
+        return new(size, Launching(apply), applyTranspose is null ? null : Launching(applyTranspose)) { NeedsAccelerator = true };
+    }
+
+    internal bool NeedsAccelerator { get; private init; }
+
+    internal Operator ToOperator(string role) => Operator.From(apply, applyTranspose ?? ((_, _) => throw new ArgumentException(
+        $"This method multiplies by the transpose of {role}. Pass applyTranspose when you create it, or use GMRES or BiCGSTAB.")));
+
+    private static Action<DeviceVector, DeviceVector> Launching(Action<AcceleratorStream, ArrayView<double>, ArrayView<double>> kernels) => (x, y) =>
+    {
+        x.Device.Queue.BeginKernel();
+        kernels(((GpuDevice)x.Device).Stream, x.View(), y.View());
+    };
+}

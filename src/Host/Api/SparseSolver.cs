@@ -1,0 +1,143 @@
+using ILGPU;
+using ILGPU.Runtime;
+
+namespace GpuSelfDual;
+
+/// <summary>
+/// Solves Ax = b. Call the static <c>Solve</c> for one system, or keep an instance for many right-hand sides: its
+/// first solve does the set-up and the others reuse it. An instance serves one thread at a time.
+/// </summary>
+public sealed class SparseSolver : IDisposable
+{
+    private readonly Lock gate = new();
+    private readonly SolverSession session;
+    private bool isDisposed;
+
+    /// <summary>Makes a solver for a square matrix.</summary>
+    /// <exception cref="ArgumentException">The matrix is not square, or the options are invalid or contradict each other.</exception>
+    public SparseSolver(SparseMatrix matrix, SolverOptions? options = null) =>
+        session = new SolverSession(new SystemSource(Require.Square(matrix), null), options ?? new SolverOptions());
+
+    /// <summary>Makes a solver for a matrix-free operator.</summary>
+    /// <exception cref="ArgumentException">The options are invalid or contradict each other.</exception>
+    public SparseSolver(LinearOperator matrix, SolverOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        session = new SolverSession(new SystemSource(null, matrix), options ?? new SolverOptions());
+    }
+
+    /// <summary>The number of unknowns.</summary>
+    public int Size => session.Size;
+
+    /// <summary>Solves one system from x = 0. Check <see cref="SolveReport.Converged"/> before you use the result.</summary>
+    /// <exception cref="ArgumentException">Sizes disagree, b is not finite, or the options are invalid.</exception>
+    /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
+    public static SolveResult Solve(SparseMatrix matrix, ReadOnlySpan<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default) =>
+        SolveOnce(new SparseSolver(matrix, options), b, cancellationToken);
+
+    /// <inheritdoc cref="Solve(SparseMatrix, ReadOnlySpan{double}, SolverOptions?, CancellationToken)"/>
+    public static SolveResult Solve(LinearOperator matrix, ReadOnlySpan<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default) =>
+        SolveOnce(new SparseSolver(matrix, options), b, cancellationToken);
+
+    /// <summary>Solves into a buffer of yours. Cancellation is a status, not an exception, and keeps the best x.</summary>
+    /// <param name="b">The right-hand side.</param>
+    /// <param name="x">Receives the solution. What it holds is ignored, and it may be the memory of either input.</param>
+    /// <param name="initialGuess">Where to start, or empty for zero. Zero is also used if its residual is the smaller.</param>
+    /// <param name="cancellationToken">Stops the solve, or its set-up, promptly.</param>
+    /// <exception cref="ArgumentException">A length is wrong, an input is not finite, or the options do not suit the matrix.</exception>
+    /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
+    /// <exception cref="InvalidOperationException">The solver is disposed, or in use by another call.</exception>
+    public SolveReport Solve(ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> initialGuess = default, CancellationToken cancellationToken = default)
+    {
+        using var use = Use();
+        CheckLengths(b.Length, x.Length, initialGuess.Length);
+        Require.Finite(b, nameof(b));
+        Require.Finite(initialGuess, nameof(initialGuess));
+        return session.Solve(new HostVectors(b, x, initialGuess), cancellationToken);
+    }
+
+    /// <summary>
+    /// Solves with buffers on the accelerator given to <see cref="SolverDevice.FromAccelerator"/>, with no copy through
+    /// the host. x is complete when the call returns.
+    /// </summary>
+    /// <inheritdoc cref="Solve(ReadOnlySpan{double}, Span{double}, ReadOnlySpan{double}, CancellationToken)"/>
+    public SolveReport SolveOnDevice(ArrayView<double> b, ArrayView<double> x, ArrayView<double> initialGuess = default, CancellationToken cancellationToken = default)
+    {
+        using var use = Use();
+        CheckLengths(b.Length, x.Length, initialGuess.Length);
+        ArrayView<double>[] views = initialGuess.Length > 0 ? [b, x, initialGuess] : [b, x];
+        if (views.Any(view => view.GetAccelerator() != session.Options.Device.Accelerator))
+        {
+            throw new ArgumentException("Device buffers must belong to the accelerator given to SolverDevice.FromAccelerator in the options.");
+        }
+
+        return session.Solve(new AcceleratorVectors(b, x, initialGuess), cancellationToken);
+    }
+
+    /// <summary>
+    /// Changes A for the solves that follow. If its symmetric part is the same up to rounding, whatever was set up for
+    /// that part is kept, so a self-dual method pays only for converting the new matrix.
+    /// </summary>
+    /// <exception cref="ArgumentException">The new matrix has another size.</exception>
+    /// <exception cref="InvalidOperationException">The solver is disposed, or in use by another call.</exception>
+    public void ReplaceMatrix(SparseMatrix matrix)
+    {
+        using var use = Use();
+        if (Require.Square(matrix).RowCount != Size)
+        {
+            throw new ArgumentException($"The new matrix has {matrix.RowCount} rows, but the solver was made for {Size}.", nameof(matrix));
+        }
+
+        session.Replace(new SystemSource(matrix, null));
+    }
+
+    /// <summary>Frees the solver's host and device memory.</summary>
+    /// <exception cref="InvalidOperationException">A solve is running. Cancel it first.</exception>
+    public void Dispose()
+    {
+        if (!isDisposed)
+        {
+            using var use = Use();
+            isDisposed = true;
+            session.Dispose();
+        }
+    }
+
+    private static SolveResult SolveOnce(SparseSolver solver, ReadOnlySpan<double> b, CancellationToken cancellationToken)
+    {
+        using (solver)
+        {
+            var x = GC.AllocateUninitializedArray<double>(solver.Size);
+            return new SolveResult(solver.Solve(b, x, [], cancellationToken), x);
+        }
+    }
+
+    private void CheckLengths(long b, long x, long initialGuess)
+    {
+        Require.Length(b, Size, nameof(b));
+        Require.Length(x, Size, nameof(x));
+        Require.Length(initialGuess == 0 ? Size : initialGuess, Size, nameof(initialGuess));
+    }
+
+    private ExclusiveUse Use()
+    {
+        if (gate.IsHeldByCurrentThread || !gate.TryEnter())
+        {
+            throw new InvalidOperationException("This solver is in use by another call. Give each thread its own SparseSolver.");
+        }
+
+        if (isDisposed)
+        {
+            gate.Exit();
+            throw new ObjectDisposedException(nameof(SparseSolver));
+        }
+
+        return new ExclusiveUse(this);
+    }
+
+    // It also keeps the solver, and so its native memory, alive until the call ends.
+    private readonly struct ExclusiveUse(SparseSolver solver) : IDisposable
+    {
+        public void Dispose() => solver.gate.Exit();
+    }
+}

@@ -1,0 +1,189 @@
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+/// <summary>
+/// The vectors of a solve, and the only judge of them. b is scaled by a power of two to a norm near 1, so no method
+/// needs an absolute threshold. Norms here are of true residuals, relative to ‖b‖.
+/// </summary>
+internal sealed class Iterates(Workspace workspace, int size)
+{
+    // Beyond this power of two, x might overflow or lose digits when it is scaled back.
+    private const int ExtremeExponent = 400;
+
+    private readonly DeviceVector b = workspace.Vector(size), best = workspace.Vector(size);
+    private readonly Scalars scalars = workspace.Scalars(2);
+    private DeviceSystem? system;
+    private int bExponent;
+
+    /// <summary>The iterate that methods improve.</summary>
+    public DeviceVector X { get; } = workspace.Vector(size);
+
+    /// <summary>b − AX after <see cref="Review"/> or <see cref="RestoreBest"/>.</summary>
+    public DeviceVector R { get; } = workspace.Vector(size);
+
+    /// <summary>Where the monitor keeps the best iterate of a cycle.</summary>
+    public DeviceVector Saved { get; } = workspace.Vector(size);
+
+    /// <summary>The norm of the scaled b, or 0.</summary>
+    public double BNorm { get; private set; }
+
+    /// <summary>The relative residual of X.</summary>
+    public double Residual { get; private set; }
+
+    /// <summary>The relative residual of the best iterate, which is what the caller gets.</summary>
+    public double BestResidual { get; private set; }
+
+    /// <summary>The relative residual to reach.</summary>
+    public double Target { get; set; }
+
+    private DeviceSystem System => system!;
+
+    // The user's x is 2^XExponent times ours, with the sign of the matrix's scale.
+    private int XExponent => bExponent + Math.ILogB(System.Scale);
+
+    /// <summary>Reads b and starts from x = 0.</summary>
+    public void Load<TVectors>(TVectors vectors) where TVectors : IUserVectors, allows ref struct
+    {
+        const int Step = 600;
+        vectors.ReadB(b);
+        double norm = scalars.Norm(b).Read();
+        bExponent = norm > 1e100 ? Step : norm < 1e-100 ? -Step : 0;
+        if (bExponent != 0)
+        {
+            Rescale(b, -bExponent);
+            norm = scalars.Norm(b).Read();
+        }
+
+        if (!double.IsFinite(norm))
+        {
+            throw new ArgumentException("b has an entry that is NaN or infinite. Every entry must be a finite number.");
+        }
+
+        int exponent = norm == 0 ? 0 : Math.ILogB(norm);
+        Rescale(b, -exponent);
+        (system, bExponent, BNorm) = (null, bExponent + exponent, Math.ScaleB(norm, -exponent));
+        Residual = BestResidual = norm == 0 ? 0 : 1;
+        X.Clear();
+        best.Clear();
+        R.Set(b);
+    }
+
+    /// <summary>Takes the matrix and the initial guess. Zero remains the best iterate until something beats it.</summary>
+    public void Begin<TVectors>(DeviceSystem matrix, TVectors vectors) where TVectors : IUserVectors, allows ref struct
+    {
+        system = matrix;
+        if (vectors.HasGuess && BNorm > 0)
+        {
+            vectors.ReadGuess(X);
+            Rescale(X, -XExponent, System.Scale);
+            Review(alsoSaved: false);
+            if (!(Residual <= BestResidual))
+            {
+                RestoreBest();
+            }
+        }
+    }
+
+    /// <summary>Recomputes the residual of X, and keeps X, or the saved iterate, if it is the best so far.</summary>
+    public void Review(bool alsoSaved)
+    {
+        Residual = Judge(X);
+        if (alsoSaved && !(Residual <= Target))
+        {
+            Judge(Saved);
+            System.A.Residual(b, X, R);
+        }
+    }
+
+    public void RestoreBest()
+    {
+        X.Set(best);
+        System.A.Residual(b, X, R);
+        Residual = BestResidual;
+    }
+
+    /// <summary>Whether the best residual is within the rounding error of the product Ax.</summary>
+    public bool IsAtRoundingLimit() => !System.IsMatrixFree && OnHost(best, (x, r) =>
+    {
+        var a = System.Source.Matrix!;
+        for (int i = 0; i < size; i++)
+        {
+            r[i] = Math.Abs(r[i]);
+            for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
+            {
+                r[i] += Math.Abs(System.Scale * a.Entries[k] * x[a.Columns[k]]);
+            }
+        }
+    }) * Math.ScaleB(1, -51) >= BestResidual;
+
+    /// <summary>The error bound of the best iterate, in the user's scale.</summary>
+    public double BoundError(EnergyBound bound)
+    {
+        OnHost(best, (x, r) =>
+        {
+            ExactResidual.Subtract(System.Source.Matrix!, System.Scale, x, r);
+            R.Upload(r);
+        });
+        return Math.ScaleB(bound.Of(R) * Math.Sqrt(Math.Abs(System.Scale)), bExponent);
+    }
+
+    public void WriteBest<TVectors>(TVectors vectors) where TVectors : IUserVectors, allows ref struct
+    {
+        if (system is not null)
+        {
+            Rescale(best, XExponent, System.Scale);
+        }
+
+        vectors.WriteX(best);
+    }
+
+    // In steps, since the whole factor may be out of range.
+    private static void Rescale(DeviceVector vector, int exponent, double sign = 1)
+    {
+        for (double factor = Math.Sign(sign); exponent != 0 || factor < 0; factor = 1)
+        {
+            int step = Math.Clamp(exponent, -1000, 1000);
+            vector.Set(Math.ScaleB(factor, step) * vector);
+            exponent -= step;
+        }
+    }
+
+    private double Judge(DeviceVector x)
+    {
+        if (Math.Abs(XExponent) > ExtremeExponent)
+        {
+            Rescale(x, XExponent);
+            Rescale(x, -XExponent);
+        }
+
+        System.A.Residual(b, x, R);
+        (scalars[0], scalars[1]) = (scalars.Norm(R), scalars.Norm(x));
+        Span<double> norms = stackalloc double[2];
+        scalars.Read(norms);
+        double residual = double.IsFinite(norms[1]) ? norms[0] / BNorm : double.NaN;
+        if (residual <= Target && residual + (System.RoundingGain * norms[1] / BNorm) > Target && !System.IsMatrixFree)
+        {
+            // So near the rounding error, the residual may be small by luck. Both ways of computing it must agree.
+            residual = Math.Max(residual, OnHost(x, (entries, r) => ExactResidual.Subtract(System.Source.Matrix!, System.Scale, entries, r)));
+        }
+
+        if (residual < BestResidual)
+        {
+            best.Set(x);
+            BestResidual = residual;
+        }
+
+        return residual;
+    }
+
+    // Gives the function x and a copy of b, and returns the relative norm of what it leaves in that copy.
+    private double OnHost(DeviceVector x, Action<ReadOnlySpan<double>, Span<double>> function)
+    {
+        using HostArray<double> entries = new(size), result = new(size);
+        x.Download(entries.Span);
+        b.Download(result.Span);
+        function(entries.Span, result.Span);
+        return ExactResidual.Norm(result.Span) / BNorm;
+    }
+}

@@ -1,0 +1,10 @@
+namespace GpuSelfDual;
+
+/// <summary>Ends a set-up. The driver turns it into the attempt's status, so it never reaches a user.</summary>
+internal sealed class SetupException(SolveStatus status, string message) : Exception(message)
+{
+    public SolveStatus Status { get; } = status;
+
+    public static SetupException NotDefinite(string evidence) => new(
+        SolveStatus.NotPositiveDefinite, $"The symmetric part of the matrix is not positive definite: {evidence}. {StatusMessages.IndefiniteAdvice}");
+}

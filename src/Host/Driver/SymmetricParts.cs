@@ -1,0 +1,44 @@
+using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+internal static class SymmetricParts
+{
+    /// <summary>
+    /// Compares (A + Aᵀ)w for one random w, which costs four products. Missing a small difference is harmless:
+    /// a weight or preconditioner built for a nearby As changes the iteration count, never the answer.
+    /// </summary>
+    public static bool AreEqual(Workspace parent, DeviceSystem first, DeviceSystem second)
+    {
+        using var workspace = parent.Child();
+        var (w, product, difference) = (RandomVector(workspace, first.Size), workspace.Vector(first.Size), workspace.Vector(first.Size));
+        var scalars = workspace.Scalars();
+        var size = scalars.Constant(0);
+        difference.Clear();
+        foreach (var (system, sign) in (ReadOnlySpan<(DeviceSystem, double)>)[(first, 1), (second, -1)])
+        {
+            foreach (bool transposed in (ReadOnlySpan<bool>)[false, true])
+            {
+                system.A.Apply(w, product, transposed);
+                difference.Add(sign * product);
+                size += scalars.Norm(product);
+            }
+        }
+
+        return first.Scale == second.Scale && (scalars.Norm(difference) < 1e-14 * size).Read() != 0;
+    }
+
+    /// <summary>Entries between −½ and ½, the same on every run and device.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static DeviceVector RandomVector(Workspace workspace, int size)
+    {
+        var (values, random) = (workspace.HostArray<double>(size), new Random(1));
+        foreach (ref double value in values.Span)
+        {
+            value = random.NextDouble() - 0.5;
+        }
+
+        return new DeviceVector(workspace.Device, workspace.Move(values));
+    }
+}

@@ -1,0 +1,117 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+/// <summary>A square matrix as set-ups see it. Each form is made when first asked for, in the workspace's host memory.</summary>
+internal sealed unsafe class HostMatrix
+{
+    private readonly Workspace workspace;
+    private readonly Func<SparseMatrix> makeCsr;
+    private readonly Func<DiagonalStorage?> makeDiagonals;
+    private (DiagonalStorage? Storage, GridShape? Grid)? structure;
+    private SparseMatrix? csr;
+
+    /// <summary>The matrix scale·source.</summary>
+    public HostMatrix(Workspace workspace, SparseMatrix source, double scale = 1)
+        : this(workspace, source.RowCount, () => scale == 1 ? source : source.Map((_, _, value) => scale * value),
+            () => DiagonalStorage.From(workspace, source, scale))
+    {
+    }
+
+    private HostMatrix(Workspace workspace, int size, Func<SparseMatrix> makeCsr, Func<DiagonalStorage?> makeDiagonals) =>
+        (this.workspace, Size, this.makeCsr, this.makeDiagonals) = (workspace, size, makeCsr, makeDiagonals);
+
+    public int Size { get; }
+
+    public SparseMatrix Csr => csr ??= makeCsr();
+
+    /// <summary>Null if the matrix has too many diagonals.</summary>
+    public DiagonalStorage? Diagonals => Structure.Storage;
+
+    /// <summary>Null if the matrix is not that of a 2D or 3D grid in natural order.</summary>
+    public GridShape? Grid => Structure.Grid;
+
+    private (DiagonalStorage? Storage, GridShape? Grid) Structure =>
+        structure ??= makeDiagonals() is { } storage ? (storage, GridDetection.Find(storage)) : (null, null);
+
+    /// <summary>The largest absolute value, or 0 for none.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static double LargestMagnitude(ReadOnlySpan<double> values)
+    {
+        var largest = Vector256<double>.Zero;
+        int i = 0;
+        for (; i + Simd.Width <= values.Length; i += Simd.Width)
+        {
+            largest = Vector256.MaxNative(largest, Vector256.Abs(Vector256.Create(values[i..])));
+        }
+
+        double result = Math.Max(Math.Max(largest[0], largest[1]), Math.Max(largest[2], largest[3]));
+        for (; i < values.Length; i++)
+        {
+            result = Math.Max(result, Math.Abs(values[i]));
+        }
+
+        return result;
+    }
+
+    /// <summary>As, with its memory in the given workspace. This matrix must outlive its set-up.</summary>
+    public HostMatrix SymmetricPart(Workspace owner) => Blend(owner, 0.5, 0.5, a => a.SymmetricPart());
+
+    public HostMatrix Transpose(Workspace owner) => Blend(owner, 0, 1, a => a.Transpose());
+
+    /// <summary>A[i, i + offset] for each i, with zeros where that is outside A.</summary>
+    public HostArray<double> Band(Workspace owner, int offset)
+    {
+        var band = owner.HostArray<double>(Size);
+        var (storage, entries) = (Diagonals, Diagonals is null ? Csr : null);
+        workspace.Workers.ForRanges(Size, 1 << 16, (first, end) =>
+        {
+            var part = band.Span[first..end];
+            part.Clear();
+            if (storage is not null && storage.At(offset) is not null)
+            {
+                new ReadOnlySpan<double>(storage.At(offset) + first, part.Length).CopyTo(part);
+            }
+
+            for (int i = Math.Max(first, -offset); entries is not null && i < Math.Min(end, Size - offset); i++)
+            {
+                part[i - first] = entries[i, i + offset];
+            }
+        });
+        return band;
+    }
+
+    /// <summary>Whether in every row the off-diagonal magnitudes sum to at most this share of the diagonal entry.</summary>
+    public bool IsDominant(double share)
+    {
+        var (storage, entries) = (Diagonals, Diagonals is null ? Csr : null);
+        return !workspace.Workers.MapRanges(Size, 1 << 14, [MethodImpl(Simd.Hot)] (first, end) =>
+        {
+            double* diagonal = storage is null ? null : storage.At(0);
+            for (int i = first; i < end; i++)
+            {
+                double sum = 0;
+                for (int k = 0; k < (storage?.Offsets.Length ?? entries!.ValuesOf(i).Length); k++)
+                {
+                    sum += Math.Abs(storage is null ? entries!.ValuesOf(i)[k] : storage.Values.Pointer[(k * storage.Pitch) + i]);
+                }
+
+                if (sum > (1 + share) * (storage is null ? entries![i, i] : diagonal[i]))
+                {
+                    return false;
+                }
+            }
+
+            return true;
+        }).Contains(false);
+    }
+
+    private HostMatrix Blend(Workspace owner, double alpha, double beta, Func<SparseMatrix, SparseMatrix> blendCsr)
+    {
+        SparseMatrix? blended = null;
+        SparseMatrix Blended() => blended ??= blendCsr(Csr);
+        return new(owner, Size, Blended, () => Diagonals is { } own ? own.Blend(owner, alpha, beta) : DiagonalStorage.From(owner, Blended(), 1));
+    }
+}

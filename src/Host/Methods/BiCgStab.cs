@@ -1,0 +1,40 @@
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+/// <summary>BiCGSTAB, preconditioned on the right (van der Vorst, 1992).</summary>
+internal sealed class BiCgStab(Workspace workspace, int size, Operator a, Operator preconditioner) : IterativeMethod(workspace)
+{
+    private readonly DeviceVector shadow = workspace.Vector(size), p = workspace.Vector(size), v = workspace.Vector(size);
+    private readonly DeviceVector z = workspace.Vector(size), t = workspace.Vector(size);
+
+    public override void Iterate(DeviceVector r, ConvergenceMonitor monitor)
+    {
+        shadow.Set(r);
+        p.Set(r);
+        var rho = Dot(shadow, r);
+        while (monitor.Continue())
+        {
+            // The BiCG step.
+            preconditioner.Apply(p, z);
+            a.Apply(z, v);
+            var alpha = monitor.NonZero(rho) / monitor.NonZero(Dot(shadow, v));
+            r.Subtract(alpha * v);
+            monitor.PartialStep(Norm(r), alpha * z);
+
+            // The step that minimizes ‖r‖.
+            preconditioner.Apply(r, z);
+            a.Apply(z, t);
+            var (tr, tt) = (Dot(t, r), Dot(t, t));
+            var omega = monitor.NonZero(tr) / tt;
+            r.Subtract(omega * t);
+            (var norm, var previous, rho) = (Norm(r), rho, Dot(shadow, r));
+
+            // p = r + β(p − ωv)
+            var beta = rho / previous * (alpha / omega);
+            var betaOmega = beta * omega;
+            monitor.Step(norm, omega * z);
+            p.Set(r + (beta * p) - (betaOmega * v));
+        }
+    }
+}

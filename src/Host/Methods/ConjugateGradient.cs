@@ -1,0 +1,26 @@
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+/// <summary>Preconditioned CG for a symmetric positive definite A (Hestenes and Stiefel, 1952).</summary>
+internal sealed class ConjugateGradient(Workspace workspace, int size, Operator a, Operator preconditioner) : IterativeMethod(workspace)
+{
+    private readonly DeviceVector p = workspace.Vector(size), q = workspace.Vector(size), z = workspace.Vector(size);
+
+    public override void Iterate(DeviceVector r, ConvergenceMonitor monitor)
+    {
+        preconditioner.Apply(r, p);
+        var rho = Dot(r, p);
+        while (monitor.Continue())
+        {
+            a.Apply(p, q);
+            var alpha = monitor.NonZero(rho) / monitor.Positive(Dot(p, q));
+            r.Subtract(alpha * q);
+            monitor.Step(Norm(r), alpha * p);
+
+            preconditioner.Apply(r, z);
+            (var previous, rho) = (rho, Dot(r, z));
+            p.Set(z + (rho / previous * p));
+        }
+    }
+}

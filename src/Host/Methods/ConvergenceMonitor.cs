@@ -1,0 +1,152 @@
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+/// <summary>
+/// The stopping rules and breakdown checks that all methods share. They run on the device and raise its halt flag,
+/// so the host looks only every few iterations, and what it queued past the end changes neither x nor the count.
+/// </summary>
+/// <param name="workspace">Owns the registers.</param>
+/// <param name="stop">Asked before each iteration.</param>
+/// <param name="success">The halt to raise on reaching the target.</param>
+/// <param name="saved">If given, receives x whenever a step is about to leave the best x so far.</param>
+internal sealed class ConvergenceMonitor(Workspace workspace, StopSignal stop, Halt success, DeviceVector? saved = null)
+{
+    private const int IterationsPerWait = 8;
+    private const int HistoryLength = 2 * IterationsPerWait;
+    private const double DivergenceFactor = 1e14;
+
+    // The registers. The first few go to the host.
+    private const int Count = 0, AtBest = 1, History = 2, Best = History + HistoryLength, Goal = Best + 1, Ceiling = Goal + 1;
+
+    private readonly Scalars registers = workspace.Scalars(Ceiling + 1);
+    private readonly CommandQueue queue = workspace.Device.Queue;
+    private readonly bool waitsAreCostly = workspace.Device.IsAccelerator;
+    private readonly double[] seen = new double[Best];
+    private DeviceVector? x;
+    private int limit;
+    private int queued;
+    private int queuedAtLastLook;
+    private Halt halt;
+    private bool isAbandoned;
+
+    /// <summary>Hears the residual norm of each iteration, and returns false to abandon the cycle.</summary>
+    public Func<double, bool>? Observer { get; set; }
+
+    /// <summary>The iterations of this cycle that the host knows to be done.</summary>
+    public int Iterations { get; private set; }
+
+    /// <summary>After <see cref="Finish"/>: false if an earlier iterate, now in the saved vector, had a smaller residual.</summary>
+    public bool EndedAtBest => seen[AtBest] != 0;
+
+    /// <summary>The norm at which the cycle ends.</summary>
+    public Scalar Target => registers[Goal];
+
+    /// <summary>The smallest norm of this cycle so far.</summary>
+    public Scalar BestNorm => registers[Best];
+
+    public DeviceVector X => x!;
+
+    public void Start(DeviceVector solution, Scalar norm, Scalar target, int maxIterations)
+    {
+        (x, limit, queued, queuedAtLastLook, Iterations, halt, isAbandoned) = (solution, maxIterations, 0, 0, 0, Halt.None, false);
+        registers[Count] = registers.Constant(0);
+        registers[AtBest] = registers.Constant(1);
+        registers[Best] = norm;
+        registers[Goal] = target;
+        registers[Ceiling] = DivergenceFactor * norm;
+        HaltUnless(target < norm, success);
+    }
+
+    /// <summary>The condition of a method's loop.</summary>
+    public bool Continue()
+    {
+        if (halt == Halt.None && stop.Status is not null)
+        {
+            HaltUnless(registers.Constant(0), Halt.Interrupted);
+            return false;
+        }
+
+        if (!waitsAreCostly)
+        {
+            Look(registers.Read(seen), queued);
+        }
+        else if (queued - queuedAtLastLook >= IterationsPerWait && queued < limit)
+        {
+            // The last iteration's scalar program is still queued, and shares a launch with the next one's.
+            Look(registers.Peek(seen), queued - 1);
+        }
+
+        return halt == Halt.None && !isAbandoned && queued < limit;
+    }
+
+    /// <summary>Ends an iteration: adds the step to x, whose residual then has the given norm.</summary>
+    public void Step(Scalar norm, in Combination step)
+    {
+        PartialStep(norm, step);
+        queued++;
+    }
+
+    /// <summary>A step within an iteration. If it converges, the iteration counts as a whole one.</summary>
+    public void PartialStep(Scalar norm, in Combination step)
+    {
+        // Every x update uses a scalar computed after this point, so no halt raised so far lets it through.
+        HaltUnless(norm < registers[Ceiling], Halt.Diverged);
+        var improves = norm < registers[Best];
+        var leavesBest = Scalar.Select(improves, registers.Constant(0), registers[AtBest]);
+        saved?.SetIf(leavesBest, X);
+        X.SetIf(registers.Constant(1), X + step);
+        registers[AtBest] = improves;
+        registers[Best] = Scalar.Select(improves, norm, registers[Best]);
+        registers[History + (queued % HistoryLength)] = norm;
+        registers[Count] = registers.Constant(queued + 1);
+        HaltUnless(registers[Goal] < norm, success);
+    }
+
+    /// <summary>
+    /// Ends an iteration of a method that keeps its scalars on the host and updates <see cref="X"/> itself.
+    /// It returns whether the method may go on, in place of <see cref="Continue"/>.
+    /// </summary>
+    public bool HostStep(double norm)
+    {
+        Iterations = ++queued;
+        return Observer?.Invoke(norm) != false && queued < limit && stop.Status is null;
+    }
+
+    /// <summary>Returns the value, and halts with a breakdown if it is zero or NaN.</summary>
+    public Scalar NonZero(Scalar value)
+    {
+        HaltUnless(registers.Constant(0) < Scalar.Abs(value), Halt.Breakdown);
+        return value;
+    }
+
+    /// <summary>Returns the value of a quadratic form, and halts if it shows that the form is not positive definite.</summary>
+    public Scalar Positive(Scalar value)
+    {
+        HaltUnless(registers.Constant(0) < NonZero(value), Halt.Indefinite);
+        return value;
+    }
+
+    public void HaltUnless(Scalar condition, Halt reason) => queue.HaltUnless(condition, (int)reason);
+
+    /// <summary>Waits for the queued work, and returns the halt flag, which it leaves raised.</summary>
+    public Halt Finish()
+    {
+        if (halt == Halt.None)
+        {
+            Look(registers.Read(seen), int.MaxValue);
+        }
+
+        return halt;
+    }
+
+    private void Look(int flag, int finished)
+    {
+        (halt, queuedAtLastLook) = ((Halt)flag, queued);
+        int known = Math.Min((int)seen[Count], halt == Halt.None ? finished : int.MaxValue);
+        for (; Iterations < known; Iterations++)
+        {
+            isAbandoned |= Observer?.Invoke(seen[History + (Iterations % HistoryLength)]) == false;
+        }
+    }
+}

@@ -1,0 +1,107 @@
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+/// <summary>
+/// One cycle of flexible GMRES (Saad, 1993). Classical Gram-Schmidt, done twice, orthogonalizes as well as the
+/// modified form in a few passes, and one wait a step brings the new Hessenberg column to the host.
+/// </summary>
+internal sealed class Gmres(Workspace workspace, int size, Operator a, Operator preconditioner, int restart) : IterativeMethod(workspace)
+{
+    private readonly DeviceVector[] v = [.. Enumerable.Range(0, restart + 1).Select(_ => workspace.Vector(size))];
+    private readonly DeviceVector[] z = [.. Enumerable.Range(0, restart).Select(_ => workspace.Vector(size))];
+    private readonly Scalars column = workspace.Scalars(restart + 1), projections = workspace.Scalars(restart);
+    private readonly double[][] h = [.. Enumerable.Range(0, restart).Select(j => new double[j + 2])];
+    private readonly double[] cos = new double[restart], sin = new double[restart], g = new double[restart + 1];
+
+    public override void Iterate(DeviceVector r, ConvergenceMonitor monitor)
+    {
+        column[0] = Normalize(r, v[0]);
+        column[1] = monitor.Target;
+        bool goOn = column.Read(g.AsSpan(0, 2)) == (int)Halt.None;
+        double target = g[1];
+        int steps = 0;
+        while (goOn && steps < restart && Math.Abs(g[steps]) > target)
+        {
+            preconditioner.Apply(v[steps], z[steps]);
+            a.Apply(z[steps], v[steps + 1]);
+            Orthogonalize(steps + 1);
+            if (column.Read(h[steps]) != (int)Halt.None || !Rotate(steps))
+            {
+                break;
+            }
+
+            goOn = monitor.HostStep(Math.Abs(g[++steps]));
+        }
+
+        // A failed inner solve has halted the device, but the steps before it still count.
+        var halt = (Halt)column.Read([]);
+        Scalars.Queue.Resume();
+        AddSolution(steps, monitor.X);
+        halt = halt != Halt.None ? halt : Math.Abs(g[steps]) <= target ? Halt.Converged : goOn && steps < restart ? Halt.Breakdown : Halt.None;
+        Scalars.Queue.Flush();
+        monitor.HaltUnless(Scalars.Constant(halt == Halt.None ? 1 : 0), halt);
+    }
+
+    private Scalar Normalize(DeviceVector source, DeviceVector target)
+    {
+        var norm = Norm(source);
+        target.Set(Scalar.DivideOrZero(Scalars.Constant(1), norm) * source);
+        return norm;
+    }
+
+    private void Orthogonalize(int count)
+    {
+        var w = v[count];
+        for (int round = 0; round < 2; round++)
+        {
+            for (int i = 0; i < count; i++)
+            {
+                projections[i] = Dot(v[i], w);
+                column[i] = round == 0 ? projections[i] : column[i] + projections[i];
+            }
+
+            for (int i = 0; i < count; i += 2)
+            {
+                w.Subtract(i + 1 < count ? (projections[i] * v[i]) + (projections[i + 1] * v[i + 1]) : projections[i] * v[i]);
+            }
+        }
+
+        column[count] = Normalize(w, w);
+    }
+
+    // Makes column j triangular by Givens rotations. False if it adds nothing to the space, or is not finite.
+    private bool Rotate(int j)
+    {
+        var c = h[j];
+        for (int i = 0; i < j; i++)
+        {
+            (c[i], c[i + 1]) = ((cos[i] * c[i]) + (sin[i] * c[i + 1]), (cos[i] * c[i + 1]) - (sin[i] * c[i]));
+        }
+
+        double length = double.Hypot(c[j], c[j + 1]);
+        if (!double.IsNormal(length))
+        {
+            return false;
+        }
+
+        (cos[j], sin[j], c[j]) = (c[j] / length, c[j + 1] / length, length);
+        (g[j], g[j + 1]) = (cos[j] * g[j], -sin[j] * g[j]);
+        return true;
+    }
+
+    // x += Zy, where Ry = g by back substitution in place.
+    private void AddSolution(int steps, DeviceVector x)
+    {
+        for (int j = steps - 1; j >= 0; j--)
+        {
+            g[j] /= h[j][j];
+            for (int i = 0; i < j; i++)
+            {
+                g[i] -= h[j][i] * g[j];
+            }
+
+            x.Add(g[j] * z[j]);
+        }
+    }
+}

@@ -1,0 +1,19 @@
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+/// <summary>An iteration with all its memory. The driver restarts it, so it need only run one cycle.</summary>
+internal abstract class IterativeMethod(Workspace workspace)
+{
+    protected Scalars Scalars { get; } = workspace.Scalars();
+
+    /// <summary>
+    /// Improves the monitor's x, whose residual b − Ax is r, for as long as the monitor says. It may overwrite r.
+    /// The norms it reports are those of b − Ax, not of a transformed system.
+    /// </summary>
+    public abstract void Iterate(DeviceVector r, ConvergenceMonitor monitor);
+
+    protected Scalar Dot(DeviceVector left, DeviceVector right) => Scalars.Dot(left, right);
+
+    protected Scalar Norm(DeviceVector vector) => Scalars.Norm(vector);
+}

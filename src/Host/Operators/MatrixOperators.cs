@@ -1,0 +1,25 @@
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+/// <summary>Puts matrices on the device.</summary>
+internal static class MatrixOperators
+{
+    /// <summary>By diagonals where the matrix has few, and in CSR form otherwise.</summary>
+    public static Operator ToOperator(this HostMatrix matrix, Workspace workspace)
+    {
+        if (matrix.Diagonals is not { } storage)
+        {
+            return matrix.Csr.ToOperator(workspace);
+        }
+
+        var diagonals = new DiagonalMatrix(workspace.Upload<int>(storage.Offsets), workspace.Share(storage.Values), storage.Pitch);
+        return Operator.From(diagonals.Multiply, (diagonals with { IsTransposed = true }).Multiply);
+    }
+
+    public static Operator ToOperator(this SparseMatrix matrix, Workspace workspace) =>
+        Operator.WithLazyTranspose(matrix.Upload(workspace).Multiply, () => matrix.Transpose().Upload(workspace).Multiply);
+
+    public static CsrMatrix Upload(this SparseMatrix matrix, Workspace workspace) =>
+        new(workspace.Upload(matrix.RowPointers), workspace.Upload(matrix.ColumnIndices), workspace.Upload(matrix.Values));
+}

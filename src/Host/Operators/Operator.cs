@@ -1,0 +1,85 @@
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+/// <summary>A linear map on the device. Matrices, weights, preconditioners and inner solvers are all of this kind.</summary>
+internal abstract class Operator
+{
+    public static Operator Identity { get; } = Symmetric((x, y) => y.Set(x));
+
+    /// <summary>Overwrites y, which is never x, and leaves x as it was.</summary>
+    public abstract void Apply(DeviceVector x, DeviceVector y);
+
+    public abstract void ApplyTranspose(DeviceVector x, DeviceVector y);
+
+    public void Apply(DeviceVector x, DeviceVector y, bool transposed)
+    {
+        if (transposed)
+        {
+            ApplyTranspose(x, y);
+        }
+        else
+        {
+            Apply(x, y);
+        }
+    }
+
+    public static Operator From(Action<DeviceVector, DeviceVector> apply, Action<DeviceVector, DeviceVector> applyTranspose) =>
+        new Delegating(apply, applyTranspose);
+
+    public static Operator Symmetric(Action<DeviceVector, DeviceVector> apply) => new Delegating(apply, apply);
+
+    /// <summary>Builds the transpose on first use, since only a few methods ask for it.</summary>
+    public static Operator WithLazyTranspose(Action<DeviceVector, DeviceVector> apply, Func<Action<DeviceVector, DeviceVector>> buildTranspose)
+    {
+        Action<DeviceVector, DeviceVector>? transpose = null;
+        return new Delegating(apply, (x, y) => (transpose ??= buildTranspose())(x, y));
+    }
+
+    /// <summary>The diagonal matrix with these entries. One that is a multiple of the identity is not stored.</summary>
+    public static Operator Diagonal(Workspace workspace, ReadOnlySpan<double> entries)
+    {
+        double first = entries[0];
+        if (!entries.ContainsAnyExcept(first))
+        {
+            return Symmetric((x, y) => y.Set(first * x));
+        }
+
+        var diagonal = workspace.Vector(entries);
+        return Symmetric((x, y) => y.SetProduct(diagonal, x));
+    }
+
+    /// <summary>The square operator that applies this one and then the next.</summary>
+    public Operator Then(Operator next, Workspace workspace, int size)
+    {
+        var between = workspace.Vector(size);
+        return From(
+            (x, y) =>
+            {
+                Apply(x, between);
+                next.Apply(between, y);
+            },
+            (x, y) =>
+            {
+                next.ApplyTranspose(x, between);
+                ApplyTranspose(between, y);
+            });
+    }
+
+    /// <summary>The same operator, known to be its own transpose.</summary>
+    public Operator AsSymmetric() => Symmetric(Apply);
+
+    /// <summary>r = b − Ax.</summary>
+    public void Residual(DeviceVector b, DeviceVector x, DeviceVector r)
+    {
+        Apply(x, r);
+        r.Set(b - r);
+    }
+
+    private sealed class Delegating(Action<DeviceVector, DeviceVector> apply, Action<DeviceVector, DeviceVector> applyTranspose) : Operator
+    {
+        public override void Apply(DeviceVector x, DeviceVector y) => apply(x, y);
+
+        public override void ApplyTranspose(DeviceVector x, DeviceVector y) => applyTranspose(x, y);
+    }
+}

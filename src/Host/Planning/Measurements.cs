@@ -1,0 +1,114 @@
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+/// <summary>
+/// What a sample of rows says about a matrix, in about a millisecond. Sums of off-diagonal magnitudes are relative to
+/// the row's diagonal entry. A misleading sample costs time, never accuracy.
+/// </summary>
+internal sealed class Measurements
+{
+    private const int SampleSize = 1024;
+
+    public Measurements(DeviceSystem system)
+    {
+        var (grid, a, scale) = (system.Matrix.Grid, system.Source.Matrix!, system.Scale);
+        IsLines = system.Matrix.Diagonals?.Offsets.Select(Math.Abs).Distinct().Count() <= 2;
+
+        // Steps of the golden ratio spread over any grid, where a fixed stride could follow one edge.
+        int count = Math.Min(a.RowCount, SampleSize);
+        var wind = new double[Stencil.Size];
+        for (int sample = 0; sample < count; sample++)
+        {
+            int i = count == a.RowCount ? sample : (int)((sample + 0.5) * 0.6180339887498949 % 1 * a.RowCount);
+            MeasureRow(a, scale, i, 1.0 / count, grid, wind);
+        }
+
+        SweepDefect = grid is { } shape ? DefectOf(shape, wind) : double.PositiveInfinity;
+    }
+
+    /// <summary>Whether the matrix is diagonal, tridiagonal or made of independent lines.</summary>
+    public bool IsLines { get; }
+
+    public bool HasZeroDiagonal { get; private set; }
+
+    public bool HasPositiveDiagonal { get; private set; } = true;
+
+    /// <summary>The largest sum over As. Below 1, As is diagonally dominant.</summary>
+    public double LargestSymmetric { get; private set; }
+
+    /// <summary>The largest sum over Aa.</summary>
+    public double LargestSkew { get; private set; }
+
+    /// <summary>The mean sum over As. It is about 1 for diffusion.</summary>
+    public double MeanSymmetric { get; private set; }
+
+    public double MeanSkew { get; private set; }
+
+    /// <summary>The mean sum over A's own rows, which scaling them does not change.</summary>
+    public double MeanRow { get; private set; }
+
+    /// <summary>The mean diffusion that upwinding adds. It is 0 unless convection is centred and strong.</summary>
+    public double MeanUpwinding { get; private set; }
+
+    /// <summary>What a downwind sweep ignores, over the wind that carries it away across the grid.</summary>
+    public double SweepDefect { get; }
+
+    public bool IsSymmetric => LargestSkew <= 1e-12;
+
+    /// <summary>Whether As looks like a discretized diffusion operator, as multigrid needs.</summary>
+    public bool IsDiffusive => HasPositiveDiagonal && (MeanSymmetric <= 2.5 || IsSymmetric);
+
+    public bool NeedsUpwinding => IsDiffusive && MeanUpwinding > 0.01;
+
+    /// <summary>
+    /// The diagonal is as good as a hierarchy when it nearly is the matrix, and also when strong centred convection
+    /// leaves a hierarchy, built on the upwinded matrix, with about as many iterations at several times the cost.
+    /// </summary>
+    public bool SuitsJacobiWeight => JacobiCondition <= (MeanUpwinding > 0.5 ? 100 : 4);
+
+    /// <summary>Gershgorin's bound on the condition number of A scaled by its diagonal; infinite unless As is dominant.</summary>
+    public double JacobiCondition => HasPositiveDiagonal && LargestSymmetric < 1
+        ? double.Hypot(1 + LargestSymmetric, LargestSkew) / (1 - LargestSymmetric)
+        : double.PositiveInfinity;
+
+    private static double DefectOf(GridShape grid, double[] wind)
+    {
+        double Sum(int points) => Stencil.Each(points).Sum(point => wind[point]);
+        (double Low, double High)[] axes =
+            [(Sum(Stencil.Westward), Sum(Stencil.Eastward)), (Sum(Stencil.Southward), Sum(Stencil.Northward)), (Sum(Stencil.Downward), Sum(Stencil.Upward))];
+        int[] sides = [grid.Nx, grid.Ny, grid.Nz];
+        double outflow = axes.Zip(sides, (axis, side) => Math.Abs(axis.Low - axis.High) / side).Sum();
+        return outflow > 0 ? axes[1..].Sum(axis => Math.Min(axis.Low, axis.High)) / outflow : double.PositiveInfinity;
+    }
+
+    private void MeasureRow(SparseMatrix a, double scale, int i, double share, GridShape? grid, double[] wind)
+    {
+        double diagonal = scale * a[i, i], symmetric = 0, skew = 0, own = 0, upwinding = 0;
+        HasZeroDiagonal |= diagonal == 0;
+        HasPositiveDiagonal &= diagonal > 0;
+        diagonal = diagonal != 0 ? Math.Abs(diagonal) : Math.Abs(scale) * HostMatrix.LargestMagnitude(a.ValuesOf(i));
+        for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
+        {
+            int j = a.Columns[k];
+            if (j == i)
+            {
+                continue;
+            }
+
+            // An entry with no mirror image stands in for a like one in this row's column, which a row does not show.
+            double entry = scale * a.Entries[k] / diagonal, mirror = scale * a[j, i] / diagonal, half = mirror == 0 ? 1 : 0.5;
+            double diffusion = Upwinding.Diffusion(entry, mirror);
+            (symmetric, skew) = (symmetric + (half * Math.Abs(entry + mirror)), skew + (half * Math.Abs(entry - mirror)));
+            (own, upwinding) = (own + Math.Abs(entry), upwinding + diffusion);
+            for (int rest = grid?.Points ?? 0; rest != 0; rest &= rest - 1)
+            {
+                wind[Stencil.First(rest)] += grid!.Value.Offset(Stencil.First(rest)) == j - i ? Math.Abs(entry - diffusion) : 0;
+            }
+        }
+
+        (LargestSymmetric, LargestSkew) = (Math.Max(LargestSymmetric, symmetric), Math.Max(LargestSkew, skew));
+        (MeanSymmetric, MeanSkew) = (MeanSymmetric + (share * symmetric), MeanSkew + (share * skew));
+        (MeanRow, MeanUpwinding) = (MeanRow + (share * own), MeanUpwinding + (share * upwinding));
+    }
+}

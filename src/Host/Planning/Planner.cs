@@ -1,0 +1,124 @@
+namespace GpuSelfDual;
+
+/// <summary>Reads the options as a list of routes to try in turn, filling in what they leave automatic.</summary>
+internal sealed class Planner
+{
+    /// <summary>Up to this many unknowns, a sparse factorization takes a fraction of a second.</summary>
+    public const int SmallSize = 20_000;
+
+    private const string AsChosen = "The options chose it.";
+
+    private readonly DeviceSystem system;
+    private readonly SolverOptions options;
+    private readonly bool isAccelerator;
+    private readonly Lazy<Measurements> measurements;
+
+    private Planner(DeviceSystem system, SolverOptions options, bool isAccelerator)
+    {
+        (this.system, this.options, this.isAccelerator) = (system, options, isAccelerator);
+        measurements = new(() => new Measurements(system));
+    }
+
+    private Measurements Measured => measurements.Value;
+
+    private AutomaticChoice Automatic => new(system, Measured, isAccelerator);
+
+    private bool IsSymmetric => !system.IsMatrixFree && Measured.IsSymmetric;
+
+    public static IReadOnlyList<Route> Plan(DeviceSystem system, SolverOptions options, bool isAccelerator)
+    {
+        Route[] routes = [.. new Planner(system, options, isAccelerator).Routes()];
+        if (options.Method != SolverMethod.Auto || routes.Length == 1)
+        {
+            routes[^1] = routes[^1] with { Patience = Route.Unlimited };
+        }
+
+        return routes;
+    }
+
+    public static bool AsksForSymmetricPart(SolverOptions options) =>
+        options.Inner != InnerSolver.Auto || options.Iterated == true || RouteBuilder.ShapesTheWeight(options);
+
+    private IEnumerable<Route> Routes()
+    {
+        var given = options.CustomPreconditioner is not null ? Preconditioner.Custom : options.Preconditioner;
+        if (options.Method == SolverMethod.Auto && !(given == Preconditioner.Auto && AsksForSymmetricPart(options)))
+        {
+            return given != Preconditioner.Auto || system.IsMatrixFree ? MethodsFor(given == Preconditioner.Auto ? Preconditioner.None : given) : Automatic.Routes();
+        }
+
+        var method = options.Method == SolverMethod.Auto ? SolverMethod.SelfDualCg : options.Method;
+        var family = MethodCatalog.FamilyOf(method);
+        if (family == MethodFamily.Symmetric && !system.IsMatrixFree && !IsSymmetric)
+        {
+            throw new ArgumentException($"{method} needs a symmetric matrix, and this one is not. Use its self-dual form, or the automatic method.");
+        }
+
+        return family switch
+        {
+            MethodFamily.SelfDual => SelfDual(method, given == Preconditioner.Custom ? given : Preconditioner.None),
+            MethodFamily.SymmetricSplitting => [new Route(method, Preconditioner.SymmetricPart, AsChosen) { Inner = Inner(mustBeAccurate: true) }],
+            _ when given != Preconditioner.Auto => [Given(method, given, AsChosen)],
+            _ when AsksForSymmetricPart(options) => [Given(method, Preconditioner.SymmetricPart, AsChosen)],
+            _ when family == MethodFamily.Normal || system.IsMatrixFree => [new Route(method, Preconditioner.None, AsChosen)],
+            _ => Automatic.Preconditioned(method, family),
+        };
+    }
+
+    private IEnumerable<Route> MethodsFor(Preconditioner preconditioner)
+    {
+        if (IsSymmetric && preconditioner is Preconditioner.None or Preconditioner.Jacobi or Preconditioner.Multigrid)
+        {
+            yield return Given(SolverMethod.Cg, preconditioner, "The matrix is symmetric.") with { Patience = 2000 };
+        }
+
+        yield return Given(SolverMethod.BiCgStab, preconditioner, "BiCGSTAB has short recurrences and needs no transpose.") with { Patience = 2000 };
+        yield return Given(SolverMethod.Gmres, preconditioner, "BiCGSTAB stalled, and GMRES cannot break down.");
+    }
+
+    private IEnumerable<Route> SelfDual(SolverMethod method, Preconditioner preconditioner)
+    {
+        var route = new Route(method, preconditioner, AsChosen) { Inner = Inner(mustBeAccurate: false), Iterated = options.Iterated == true };
+        if (options.Inner != InnerSolver.Auto || options.Iterated is not null || preconditioner != Preconditioner.None
+            || system.IsMatrixFree || RouteBuilder.ShapesTheWeight(options))
+        {
+            yield return route;
+            yield break;
+        }
+
+        // The iterated form's condition number grows with ρ(As⁻¹Aa)², and the plain form's with that of As.
+        bool isPlainFirst = !Measured.SuitsJacobiWeight && Measured.MeanSkew > 0.7;
+        yield return route with
+        {
+            Iterated = !isPlainFirst,
+            Patience = 1000,
+            Reason = isPlainFirst ? "The skew part dominates, which favours the plain form." : "The symmetric part is strong, which favours the iterated form.",
+        };
+        yield return route with { Iterated = isPlainFirst, Reason = "The other form stalled." };
+    }
+
+    private Route Given(SolverMethod method, Preconditioner preconditioner, string reason) => new(method, preconditioner, reason)
+    {
+        Inner = preconditioner == Preconditioner.SymmetricPart ? Inner(mustBeAccurate: false) : null,
+        Upwinded = preconditioner == Preconditioner.Ilu && !system.IsMatrixFree && Measured.NeedsUpwinding,
+    };
+
+    private InnerSolver Inner(bool mustBeAccurate)
+    {
+        if (options.Inner != InnerSolver.Auto)
+        {
+            return options.Inner;
+        }
+
+        if (system.IsMatrixFree)
+        {
+            return InnerSolver.Cg;
+        }
+
+        bool isDominant = Measured.HasPositiveDiagonal && Measured.LargestSymmetric < 0.5;
+        return Measured.IsLines || Measured.LargestSymmetric == 0 ? InnerSolver.Exact
+            : isDominant && !mustBeAccurate && !RouteBuilder.ShapesTheWeight(options) ? InnerSolver.Jacobi
+            : system.Size <= SmallSize || !Measured.HasPositiveDiagonal ? InnerSolver.Exact
+            : mustBeAccurate ? InnerSolver.Cg : InnerSolver.Multigrid;
+    }
+}

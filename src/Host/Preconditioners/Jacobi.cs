@@ -1,0 +1,37 @@
+using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices;
+using static System.FormattableString;
+
+namespace GpuSelfDual;
+
+internal static class Jacobi
+{
+    /// <summary>The inverse of the diagonal. A zero entry is left unscaled, as if it were the largest.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static Operator Create(Workspace workspace, HostMatrix matrix)
+    {
+        using var diagonal = matrix.Band(workspace, 0);
+        double fallback = HostMatrix.LargestMagnitude(diagonal.Span) is > 0 and double largest ? largest : 1;
+        foreach (ref double entry in diagonal.Span)
+        {
+            entry = 1 / (double.IsNormal(entry) ? entry : fallback);
+        }
+
+        return Operator.Diagonal(workspace, diagonal.Span);
+    }
+
+    /// <summary>The cheapest test of definiteness: a definite matrix has a positive diagonal, once its sign is normalized.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void RequirePositiveDiagonal(Workspace workspace, HostMatrix matrix)
+    {
+        using var diagonal = matrix.Band(workspace, 0);
+        var entries = diagonal.Span;
+        for (int i = 0; i < entries.Length; i++)
+        {
+            if (!(entries[i] > 0))
+            {
+                throw SetupException.NotDefinite(Invariant($"its diagonal entry in row {i + 1} (1-based) is {(entries[i] == 0 ? "zero" : "negative, and others are not")}"));
+            }
+        }
+    }
+}
