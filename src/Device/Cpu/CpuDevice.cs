@@ -24,9 +24,9 @@ internal sealed unsafe class CpuDevice : ComputeDevice
 
     public override DeviceArray<T> Allocate<T>(int length) => new HostArray<T>(length);
 
-    public override void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target) => source.CopyTo(((HostArray<T>)target).Span);
+    public override void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target) => Copy(source, ((HostArray<T>)target).Span);
 
-    public override void Read<T>(DeviceArray<T> source, Span<T> target) => ((HostArray<T>)source).Span.CopyTo(target);
+    public override void Read<T>(DeviceArray<T> source, Span<T> target) => Copy(((HostArray<T>)source).Span, target);
 
     public override void Run(Pass pass)
     {
@@ -116,6 +116,22 @@ internal sealed unsafe class CpuDevice : ComputeDevice
         if (Begin())
         {
             grid.Transfer(CpuGrid.Operation.Prolong, level, transfer, x, coarse);
+        }
+    }
+
+    // One thread cannot use all of the memory's bandwidth, nor fault fresh pages in as fast.
+    private void Copy<T>(ReadOnlySpan<T> source, Span<T> target) where T : unmanaged
+    {
+        const int ChunkLength = 1 << 16;
+        fixed (T* pinnedSource = source, pinnedTarget = target[..source.Length])
+        {
+            T* from = pinnedSource, to = pinnedTarget;
+            int length = source.Length;
+            Workers.For(((length - 1) / ChunkLength) + 1, chunk =>
+            {
+                int first = chunk * ChunkLength, count = Math.Min(ChunkLength, length - first);
+                new ReadOnlySpan<T>(from + first, count).CopyTo(new Span<T>(to + first, count));
+            });
         }
     }
 

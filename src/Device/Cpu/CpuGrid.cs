@@ -133,51 +133,83 @@ internal sealed unsafe class CpuGrid
     [SkipLocalsInit]
     private void SubtractNeighbours(int line, int points, double factor, double* start, float* weight, double* target)
     {
+        const int Step = 4 * Width;
         float** rows = stackalloc float*[Stencil.Size];
         double** neighbours = stackalloc double*[Stencil.Size];
-        int* shifts = stackalloc int[Stencil.Size];
         nint terms = 0, length = shape.Nx;
         for (int rest = points; rest != 0; rest &= rest - 1, terms++)
         {
             int point = Stencil.First(rest);
             rows[terms] = coefficients + shape.Row(line, point);
             neighbours[terms] = x + (line * length) + shape.Offset(point);
-            shifts[terms] = Stencil.Dx(point);
         }
 
-        // Past the ends of a neighbouring line lie other lines, which may be unwritten, so the ends go one by one.
-        nint first = (points & Stencil.Westward) != 0 ? 1 : 0, end = (points & Stencil.Eastward) != 0 ? length - 1 : length, i = first;
-        for (; i + (2 * Width) <= end; i += 2 * Width)
+        // Colours skip lines and a line has many short rows, which defeats the hardware's prefetcher.
+        nint nextRows = 2 * (nint)shape.Row(1, 0), nextLine = 2 * length;
+        float* west = coefficients + shape.Row(line, Stencil.West) + nextRows, east = west + shape.Pitch;
+        double* pivots = inversePivots + (line * length) + nextLine;
+        for (nint i = 0; i < length; i += Step)
         {
-            Vector256<double> low = default, high = default;
+            Vector256<double> s0 = default, s1 = default, s2 = default, s3 = default;
+            bool isInner = i > 0 && i + Step < length;
             for (nint k = 0; k < terms; k++)
             {
-                low = MulAdd(Load(rows[k] + i), Load(neighbours[k] + i), low);
-                high = MulAdd(Load(rows[k] + i + Width), Load(neighbours[k] + i + Width), high);
-            }
-
-            if (weight is not null)
-            {
-                (low, high) = (low * Load(weight + i), high * Load(weight + i + Width));
-            }
-
-            (start is null ? -low : (factor * Load(start + i)) - low).Store(target + i);
-            (start is null ? -high : (factor * Load(start + i + Width)) - high).Store(target + i + Width);
-        }
-
-        for (nint step = i; step < length + first; step++)
-        {
-            nint at = step < length ? step : 0;
-            double sum = 0;
-            for (nint k = 0; k < terms; k++)
-            {
-                if ((nuint)(at + shifts[k]) < (nuint)length)
+                float* a = rows[k] + i;
+                double* v = neighbours[k] + i;
+                Prefetch(a + nextRows);
+                if (isInner)
                 {
-                    sum += rows[k][at] * neighbours[k][at];
+                    s0 = MulAdd(Load(a), Load(v), s0);
+                    s1 = MulAdd(Load(a + Width), Load(v + Width), s1);
+                    s2 = MulAdd(Load(a + (2 * Width)), Load(v + (2 * Width)), s2);
+                    s3 = MulAdd(Load(a + (3 * Width)), Load(v + (3 * Width)), s3);
+                }
+                else
+                {
+                    s0 = AddCoupled(a, v, s0);
+                    s1 = AddCoupled(a + Width, v + Width, s1);
+                    s2 = AddCoupled(a + (2 * Width), v + (2 * Width), s2);
+                    s3 = AddCoupled(a + (3 * Width), v + (3 * Width), s3);
                 }
             }
 
-            target[at] = (start is null ? 0 : factor * start[at]) - (weight is null ? sum : weight[at] * sum);
+            if (operation == Operation.Relax)
+            {
+                Prefetch(west + i);
+                Prefetch(east + i);
+                Prefetch(pivots + i);
+                Prefetch(pivots + i + (Step / 2));
+                Prefetch(start + nextLine + i);
+                Prefetch(start + nextLine + i + (Step / 2));
+            }
+
+            Finish(s0, i, length, factor, start, weight, target);
+            Finish(s1, i + Width, length, factor, start, weight, target);
+            Finish(s2, i + (2 * Width), length, factor, start, weight, target);
+            Finish(s3, i + (3 * Width), length, factor, start, weight, target);
+        }
+    }
+
+    // Past the ends of a neighbouring line lie other lines or an array's margin, which may hold NaN. The couplings
+    // to them are zero, and mask them out.
+    [MethodImpl(Inline)]
+    private static Vector256<double> AddCoupled(float* couplings, double* values, Vector256<double> sum) =>
+        MulAdd(Load(couplings), Vector256.AndNot(Load(values), Vector256.Equals(Load(couplings), default)), sum);
+
+    [MethodImpl(Inline)]
+    private static void Finish(Vector256<double> sum, nint i, nint length, double factor, double* start, float* weight, double* target)
+    {
+        sum = weight is null ? sum : sum * Load(weight + i);
+        var result = start is null ? -sum : (factor * Load(start + i)) - sum;
+        if (i + Width <= length)
+        {
+            result.Store(target + i);
+            return;
+        }
+
+        for (int lane = 0; i + lane < length; lane++)
+        {
+            target[i + lane] = result[lane];
         }
     }
 }

@@ -31,7 +31,18 @@ internal static unsafe class Simd
     public static double Widen<T>(T* source) where T : unmanaged => typeof(T) == typeof(double) ? *(double*)source : *(float*)source;
 
     [MethodImpl(Inline)]
-    public static Vector128<float> Narrow(Vector256<double> values) => Vector128.Narrow(values.GetLower(), values.GetUpper());
+    public static Vector128<float> Narrow(Vector256<double> values) =>
+        Avx.IsSupported ? Avx.ConvertToVector128Single(values) : Vector128.Narrow(values.GetLower(), values.GetUpper());
+
+    /// <summary>Asks for a cache line ahead of its use. Any address is safe.</summary>
+    [MethodImpl(Inline)]
+    public static void Prefetch(void* address)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch1(address);
+        }
+    }
 
     /// <summary>a·b + c.</summary>
     [MethodImpl(Inline)]

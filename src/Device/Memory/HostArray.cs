@@ -3,13 +3,16 @@ namespace GpuSelfDual.Devices;
 /// <summary>Uninitialised, aligned host memory outside the garbage-collected heap.</summary>
 internal sealed unsafe class HostArray<T> : DeviceArray<T> where T : unmanaged
 {
+    /// <summary>The bytes on each side that SIMD loops may read, and then discard.</summary>
+    private const int Margin = 192;
+
     private HostMemoryPool.Block block;
 
     public HostArray(int length)
         : base(length)
     {
-        block = HostMemoryPool.Rent((long)length * sizeof(T));
-        Pointer = (T*)block.Data;
+        block = HostMemoryPool.Rent(((long)length * sizeof(T)) + (2 * Margin));
+        Pointer = (T*)(block.Data + Margin);
     }
 
     ~HostArray() => HostMemoryPool.Return(block);

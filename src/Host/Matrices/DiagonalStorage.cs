@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices;
 
@@ -94,46 +95,76 @@ internal sealed unsafe class DiagonalStorage
         }
     }
 
-    // Gives up once there are too many. Most rows repeat the pattern of the row before, which is cheap to see.
+    // Gives up once there are too many. Most rows repeat the row before, one column further on, which is cheap to see.
     [MethodImpl(Simd.Hot)]
     private static List<int> FindOffsets(SparseMatrix a, int first, int end)
     {
         List<int> offsets = [0];
-        fixed (int* starts = a.Starts, columns = a.Columns)
+        for (int i = first; i < end && offsets.Count <= DiagonalMatrix.MaxDiagonals; i += 1 + Repeats(a, i, end))
         {
-            for (int i = first, previousLength = -1; i < end && offsets.Count <= DiagonalMatrix.MaxDiagonals; i++)
+            foreach (int column in a.ColumnsOf(i))
             {
-                int length = starts[i + 1] - starts[i];
-                for (int k = starts[i]; k < starts[i + 1] && offsets.Count <= DiagonalMatrix.MaxDiagonals; k++)
+                if (offsets.Count <= DiagonalMatrix.MaxDiagonals && !offsets.Contains(column - i))
                 {
-                    if ((length != previousLength || columns[k] != columns[k - length] + 1) && !offsets.Contains(columns[k] - i))
-                    {
-                        offsets.Add(columns[k] - i);
-                    }
+                    offsets.Add(column - i);
                 }
-
-                previousLength = length;
             }
         }
 
         return offsets;
     }
 
+    // How many of the rows that follow have this row's offsets, up to a limit that keeps a mismatch cheap.
+    [MethodImpl(Simd.Hot)]
+    private static int Repeats(SparseMatrix a, int row, int end)
+    {
+        int length = a.Starts[row + 1] - a.Starts[row];
+        int rows = CountSteps(a.Starts.AsSpan(row + 1, Math.Min(end - row, 256)), 1, length);
+        return length == 0 ? rows : CountSteps(a.Columns.AsSpan(a.Starts[row], (rows + 1) * length), length, 1) / length;
+    }
+
+    // For how many leading k it holds that values[k + lag] = values[k] + step.
+    [MethodImpl(Simd.Inline)]
+    private static int CountSteps(ReadOnlySpan<int> values, int lag, int step)
+    {
+        int k = 0;
+        while (k + lag + Vector<int>.Count <= values.Length && new Vector<int>(values[(k + lag)..]) == new Vector<int>(values[k..]) + new Vector<int>(step))
+        {
+            k += Vector<int>.Count;
+        }
+
+        while (k + lag < values.Length && values[k + lag] == values[k] + step)
+        {
+            k++;
+        }
+
+        return k;
+    }
+
+    // A run of rows with the same offsets is a dense block, which is transposed a diagonal at a time.
     [MethodImpl(Simd.Hot)]
     private void Fill(SparseMatrix a, double scale, int first, int end)
     {
-        nint count = Offsets.Length, pitch = Pitch;
-        fixed (int* starts = a.Starts, columns = a.Columns, offsets = Offsets)
         fixed (double* entries = a.Entries)
         {
-            for (int i = first; i < end; i++)
+            for (int i = first, rows; i < end; i += rows)
             {
-                double* target = Values.Pointer + i;
-                nint k = starts[i], rowEnd = starts[i + 1];
-                bool isFull = rowEnd - k == count;
-                for (nint d = 0; d < count; d++, target += pitch)
+                rows = 1 + Repeats(a, i, end);
+                var columns = a.ColumnsOf(i);
+                for (int d = 0, k = 0; d < Offsets.Length; d++)
                 {
-                    *target = isFull || (k < rowEnd && columns[k] - i == offsets[d]) ? scale * entries[k++] : 0;
+                    double* target = Values.Pointer + ((long)d * Pitch) + i;
+                    if (k == columns.Length || columns[k] - i != Offsets[d])
+                    {
+                        new Span<double>(target, rows).Clear();
+                        continue;
+                    }
+
+                    double* source = entries + a.Starts[i] + k++;
+                    for (nint row = 0, stride = columns.Length; row < rows; row++, source += stride)
+                    {
+                        target[row] = scale * *source;
+                    }
                 }
             }
         }

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using static System.FormattableString;
 
 namespace GpuSelfDual;
@@ -22,9 +24,16 @@ internal static class Require
                 Invariant($"The matrix is {matrix.RowCount} by {matrix.ColumnCount}, but it must be square."), nameof(matrix));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Finite(ReadOnlySpan<double> values, string name)
     {
-        for (int i = 0; i < values.Length; i++)
+        int i = 0;
+        while (i + Vector<double>.Count <= values.Length && Vector.AllWhereAllBitsSet(Vector.IsFinite(new Vector<double>(values[i..]))))
+        {
+            i += Vector<double>.Count;
+        }
+
+        for (; i < values.Length; i++)
         {
             if (!double.IsFinite(values[i]))
             {

@@ -11,6 +11,8 @@ namespace GpuSelfDual;
 /// </summary>
 internal sealed unsafe class GridInterpolation
 {
+    private const int RowsPerLine = 5;
+
     public GridInterpolation(Workspace workspace, HostStencil fine)
     {
         // Halving the more strongly coupled axis leaves errors that are smooth along it, whatever the anisotropy.
@@ -47,35 +49,53 @@ internal sealed unsafe class GridInterpolation
         }
     }
 
+    // Rows of weights are padded to whole vectors.
+    [MethodImpl(Hot)]
+    private static void StoreNegated(float* weights, double* values, nint length)
+    {
+        for (nint i = 0; i < length; i += Width)
+        {
+            Narrow(-Load(values + i)).Store(weights + i);
+        }
+    }
+
+    // In 3D the couplings across the axis are collapsed onto the line. Its rows are west, centre, east, below and above.
+    [MethodImpl(Hot)]
+    private void Collapse(HostStencil fine, int line, double* rows)
+    {
+        int length = fine.Shape.Nx;
+        new Span<double>(rows, RowsPerLine * length).Clear();
+        new ReadOnlySpan<double>(fine.Diagonal(line), length).CopyTo(new Span<double>(rows + length, length));
+        for (int rest = fine.Shape.Points; rest != 0; rest &= rest - 1)
+        {
+            int point = Stencil.First(rest), row = Along(point) == 0 ? 1 + Stencil.Dx(point) : Along(point) < 0 ? 3 : 4;
+            Accumulate(rows + (row * length), fine.Row(line, point), length);
+        }
+    }
+
     [MethodImpl(Hot)]
     private void Weigh(HostStencil fine, int first, int end)
     {
         var (halving, length) = (Coarsening, fine.Shape.Nx);
-        int droppedLength = halving.Length - halving.CoarseLength;
-        using var scratch = new HostArray<double>(5 * length);
-        double* centre = scratch.Pointer + length, sides = centre + (2 * length);
-        for (int index = first; index < end; index++)
+        int droppedLength = halving.Length - halving.CoarseLength, pitch = RowsPerLine * length;
+        using var scratch = new HostArray<double>(Math.Min(HostStencil.LinesPerBatch, end - first) * pitch);
+        for (int batch = first; batch < end; batch += HostStencil.LinesPerBatch)
         {
-            // In 3D the couplings across the axis are collapsed onto the line: rows west, centre, east, below, above.
-            int along = 2 * halving.Along(index, droppedLength), across = halving.Across(index, droppedLength), line = halving.FineLine(along, across);
-            scratch.Span.Clear();
-            new ReadOnlySpan<double>(fine.Diagonal(line), length).CopyTo(scratch.Span[length..]);
-            for (int rest = fine.Shape.Points; rest != 0; rest &= rest - 1)
+            int count = Math.Min(HostStencil.LinesPerBatch, end - batch);
+            for (int k = 0; k < count; k++)
             {
-                int point = Stencil.First(rest);
-                double* target = Along(point) == 0 ? centre + (Stencil.Dx(point) * length) : sides + (Along(point) > 0 ? length : 0);
-                Accumulate(target, fine.Row(line, point), length);
+                int line = halving.FineLine(2 * halving.Along(batch + k, droppedLength), halving.Across(batch + k, droppedLength));
+                Collapse(fine, line, scratch.Pointer + (k * pitch));
             }
 
-            HostStencil.FactorLine(centre - length, centre + length, centre, length);
-            for (int side = 0; side < 2; side++)
+            HostStencil.FactorLines(count, scratch.Pointer, scratch.Pointer + (2 * length), pitch, scratch.Pointer + length, pitch, length);
+            for (int k = 0; k < count; k++)
             {
-                double* values = sides + (side * length);
-                CpuLine.Solve(centre - length, centre + length, centre, values, values, length);
-                float* weights = Row(along, across, side);
-                for (nint i = 0; i < length; i++)
+                for (int side = 0; side < 2; side++)
                 {
-                    weights[i] = (float)-values[i];
+                    double* rows = scratch.Pointer + (k * pitch), values = rows + ((3 + side) * length);
+                    CpuLine.Solve(rows, rows + (2 * length), rows + length, values, values, length);
+                    StoreNegated(Row(2 * halving.Along(batch + k, droppedLength), halving.Across(batch + k, droppedLength), side), values, length);
                 }
             }
         }

@@ -12,6 +12,8 @@ namespace GpuSelfDual;
 /// </summary>
 internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, double scale)
 {
+    public const int LinesPerBatch = 4;
+
     // A pivot this small beside its diagonal entry belongs to a null space, as with pure Neumann boundaries.
     private const double NullPivot = 1e-11;
 
@@ -20,7 +22,7 @@ internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, d
 
     public GridShape Shape => shape;
 
-    public int LinesPerRange => Math.Max(2, 16384 / shape.Nx);
+    public int LinesPerRange => LinesPerBatch * Math.Max(1, 4096 / shape.Nx);
 
     /// <summary>The stencil of a grid matrix, upwinded, and scaled by a power of two into the range of floats.</summary>
     public static HostStencil Load(Workspace workspace, HostMatrix matrix)
@@ -33,21 +35,23 @@ internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, d
         return stencil;
     }
 
-    /// <summary>Overwrites the diagonal of a tridiagonal line with its inverse pivots.</summary>
+    /// <summary>
+    /// Overwrites the diagonals of tridiagonal lines with their inverse pivots. The lines go side by side, so that their
+    /// divisions overlap. Line k is k·couplingPitch further on in west and east, and k·diagonalPitch in the diagonal.
+    /// </summary>
     [MethodImpl(Hot)]
-    public static void FactorLine<T>(T* west, T* east, double* diagonal, nint length) where T : unmanaged
+    public static void FactorLines<T>(int count, T* west, T* east, nint couplingPitch, double* diagonal, nint diagonalPitch, nint length)
+        where T : unmanaged
     {
-        double inverse = 0;
         for (nint i = 0; i < length; i++)
         {
-            double entry = diagonal[i], pivot = i == 0 ? entry : double.MultiplyAddEstimate(-Widen(west + i) * Widen(east + i - 1), inverse, entry);
-            inverse = 1 / pivot;
-            if (!(Math.Abs(pivot) > NullPivot * Math.Abs(entry)))
+            T* lower = west + i, upper = east + i - 1;
+            double* at = diagonal + i;
+            for (int k = 0; k < count; k++, lower += couplingPitch, upper += couplingPitch, at += diagonalPitch)
             {
-                inverse = entry != 0 ? 1 / entry : 0;
+                double entry = *at, pivot = i == 0 ? entry : double.MultiplyAddEstimate(-Widen(lower) * Widen(upper), at[-1], entry);
+                *at = Math.Abs(pivot) > NullPivot * Math.Abs(entry) ? 1 / pivot : entry != 0 ? 1 / entry : 0;
             }
-
-            diagonal[i] = inverse;
         }
     }
 
@@ -96,9 +100,10 @@ internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, d
     {
         workspace.Workers.ForRanges(shape.LineCount, LinesPerRange, (first, end) =>
         {
-            for (int line = first; line < end; line++)
+            for (int line = first; line < end; line += LinesPerBatch)
             {
-                FactorLine(Row(line, Stencil.West), Row(line, Stencil.East), Diagonal(line), shape.Nx);
+                FactorLines(
+                    Math.Min(LinesPerBatch, end - line), Row(line, Stencil.West), Row(line, Stencil.East), shape.Row(1, 0), Diagonal(line), shape.Nx, shape.Nx);
             }
         });
         return new GridLevel(shape, scale, workspace.Move(coefficients), workspace.Move(diagonal));
