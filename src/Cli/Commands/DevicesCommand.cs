@@ -1,0 +1,31 @@
+namespace GpuSelfDual.Cli;
+
+internal sealed class DevicesCommand() : ToolCommand("devices", "List the devices, and say why CUDA is unavailable if it is.", "devices")
+{
+    public override ExitCode Run(Invocation call)
+    {
+        var devices = SolverDevice.List();
+        string automatic = devices.Any(info => info.IsAvailable && info.Device == SolverDevice.Cuda()) ? "cuda:0" : "cpu";
+        call.Report(
+            () => new()
+            {
+                ["auto"] = automatic,
+                ["devices"] = devices.ToJson(info => new System.Text.Json.Nodes.JsonObject
+                {
+                    ["name"] = info.Device.ToString(),
+                    ["available"] = info.IsAvailable,
+                    ["description"] = info.Description,
+                }),
+            },
+            output =>
+            {
+                foreach (var info in devices)
+                {
+                    output.Field(info.Device.ToString(), (info.IsAvailable ? "" : "unavailable: ") + info.Description);
+                }
+
+                output.Field("auto", $"takes {automatic}");
+            });
+        return ExitCode.Success;
+    }
+}

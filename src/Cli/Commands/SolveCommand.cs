@@ -1,0 +1,115 @@
+namespace GpuSelfDual.Cli;
+
+internal sealed class SolveCommand : ToolCommand
+{
+    private readonly SystemFlags system;
+    private readonly MethodFlags method;
+    private readonly IterationFlags iteration;
+    private readonly DeviceFlags device;
+    private readonly VectorFlag guess = new("--guess", "The initial guess: one column, or one for each right-hand side.");
+    private readonly Option<bool> errorBound = Flag.Switch("--error-bound", "Bound the error of x in the energy norm of As.");
+
+    private readonly Option<double?> errorBoundTolerance = Flag.Number(
+        "--error-bound-tol", "Also go on until that bound is at most X.", "a positive number", value => value > 0);
+
+    private readonly Option<int?> repeat = Flag.Count("--repeat", "Set up and solve from scratch N times, and report the last.", 1);
+    private readonly Option<string?> solution = Flag.MainOutput("Write x: as .npy, .csv, .tsv or .txt, and otherwise as Matrix Market.");
+    private readonly Option<string?> history = Flag.Output("--history", "Write the residual of each iteration as CSV.");
+
+    public SolveCommand()
+        : base(
+            "solve",
+            "Solve Ax = b from files or a built-in problem.",
+            "solve A.mtx --rhs b.mtx -o x.mtx",
+            "solve --problem step --size 1023 --method sd-cgn --inner jacobi --iterated",
+            "solve A.mtx --rhs loads.csv --tol 1e-10 --device cuda:1 -o x.csv --json")
+    {
+        system = new SystemFlags(this);
+        method = new MethodFlags(this);
+        iteration = new IterationFlags(this);
+        device = new DeviceFlags(this);
+        AddGroup(SystemFlags.Group, guess.File, guess.Column);
+        AddGroup("Iteration", errorBound, errorBoundTolerance, repeat);
+        AddGroup(OutputGroup, solution, history);
+    }
+
+    public override IReadOnlyList<string> PromisedFields => ["method", "device", "iterations", "relativeResidual", "setupSeconds", "solveSeconds"];
+
+    public override ExitCode Run(Invocation call)
+    {
+        OutputPaths.Check(call, [solution, history], [.. system.Inputs(call), ("the initial guess", call.Get(guess.File))]);
+        var options = method.Apply(call, iteration.Apply(call, device.Read(call))) with
+        {
+            ComputeErrorBound = call.Get(errorBound),
+            ErrorBoundTolerance = call.Get(errorBoundTolerance),
+        };
+
+        InputSystem input;
+        SystemSolve solve;
+        List<string> notes;
+        using (var progress = new ProgressBar(call.Terminal))
+        {
+            input = system.Load(call, progress);
+            notes = [.. input.Notes];
+            solve = Repeat(call, input, options, progress, notes);
+            progress.Begin("writing");
+            Save(call, solve);
+        }
+
+        var summary = solve.Summary;
+        call.Report(() => input.AddTo(summary.ToJson(notes)), output =>
+        {
+            output.Field("system", input.Description);
+            summary.Write(output, notes);
+            output.Field("wrote", call.Get(solution));
+            output.Field("wrote", call.Get(history));
+        });
+        if (summary.ExitCode != ExitCode.Success)
+        {
+            call.Terminal.Error.WriteLine($"{Tool.Name}: {summary.Worst.Message}");
+        }
+
+        return summary.ExitCode == ExitCode.Success && call.Cancellation.IsCancellationRequested ? ExitCode.Unmet : summary.ExitCode;
+    }
+
+    private SystemSolve Repeat(Invocation call, InputSystem input, SolverOptions options, ProgressBar progress, List<string> notes)
+    {
+        double[][]? guesses = system.Reader.Columns(call, guess, input.Size);
+        if (guesses is { Length: > 1 } && guesses.Length != input.RightHandSides.Count)
+        {
+            throw new UsageException($"--guess has {Prose.Count(guesses.Length, "column")} for "
+                + $"{Prose.Count(input.RightHandSides.Count, "right-hand side")}. Give one for each, or pick one with --guess-column.");
+        }
+
+        int runs = call.Get(repeat) ?? 1;
+        SystemSolve? last = null;
+        for (int run = 1; run <= runs && last is not { WasCancelled: true }; run++)
+        {
+            var solve = SystemSolve.Run(input, options, guesses, runs == 1 ? "solving" : Invariant($"run {run} of {runs}"), progress, call.Cancellation);
+            if (solve.WasCancelled && last is not null)
+            {
+                notes.Add(Invariant($"Run {run} of {runs} was interrupted. This is the run before it."));
+                break;
+            }
+
+            last = solve;
+        }
+
+        return last!;
+    }
+
+    private void Save(Invocation call, SystemSolve solve)
+    {
+        if (call.Get(solution) is { } path)
+        {
+            VectorFile.WriteColumns(path, solve.Solutions);
+        }
+
+        var columns = solve.Summary.Columns;
+        if (call.Get(history) is { } csv)
+        {
+            HistoryFile.Write(csv, [.. columns.Select((column, i) =>
+                new History(columns.Count == 1 ? "relativeResidual" : Invariant($"column{i + 1}"), column.ResidualHistory))]);
+        }
+    }
+}

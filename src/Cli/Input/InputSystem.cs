@@ -1,0 +1,28 @@
+using System.Text.Json.Nodes;
+using GpuSelfDual.Problems;
+
+namespace GpuSelfDual.Cli;
+
+/// <summary>A system that was read or assembled, and where its parts came from.</summary>
+/// <param name="Name">The file or problem.</param>
+/// <param name="Matrix">A.</param>
+/// <param name="RightHandSides">One b for each column.</param>
+/// <param name="Origin">Where b came from: "file", "problem", or "ones" for A times ones.</param>
+internal sealed record InputSystem(string Name, SparseMatrix Matrix, IReadOnlyList<double[]> RightHandSides, string Origin)
+{
+    public Grid? Grid { get; init; }
+
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    public int Size => Matrix.RowCount;
+
+    public string Description => $"{Name}: {Prose.Count(Size, "unknown")}, {Prose.Count(Matrix.NonZeroCount, "nonzero")}";
+
+    public JsonObject AddTo(JsonObject json)
+    {
+        json["unknowns"] = Size;
+        json["nonzeros"] = Matrix.NonZeroCount;
+        json["rightHandSide"] = Origin;
+        return json;
+    }
+}

@@ -1,0 +1,78 @@
+namespace GpuSelfDual.Cli;
+
+/// <summary>A file of vectors, and the flag that picks one of its columns.</summary>
+internal sealed class VectorFlag(string name, string description)
+{
+    public Option<string?> File { get; } = Flag.Input(name, description);
+
+    public Option<int?> Column { get; } = Flag.Count($"{name}-column", $"Read only this column of {name}, counted from 1.", 1);
+}
+
+/// <summary>Reads files under the flags for <see cref="ReadOptions"/>, and names those flags in its errors.</summary>
+internal sealed class ReadFlags
+{
+    private readonly Option<long?> maxBytes = Flag.Bytes("--max-bytes", "The most that a file may hold or take to read. Default: 16G.", least: 1);
+
+    private readonly Option<int?> maxEmptyRows = Flag.Count(
+        "--max-empty-rows", "By how many a file's rows may outnumber its entries. Default: 1000000.", 0);
+
+    private readonly Option<char?> decimalSeparator = Flag.Of<char?>(
+        "--decimal-separator", "MARK", "'.' or ',' in text and CSV vectors.", text => Values.Choice<char>(text, [('.', "."), (',', ",")]));
+
+    private readonly Option<int?> headerLines = Flag.Count("--header-lines", "The lines above the numbers in text and CSV vectors.", 0);
+
+    public ReadFlags(ToolCommand command, bool readsVectors) => command.AddGroup(
+        "Reading files", readsVectors ? [maxBytes, maxEmptyRows, decimalSeparator, headerLines] : [maxBytes, maxEmptyRows]);
+
+    public SystemFile System(Invocation call, string path) =>
+        Read(call, path, null, options => MatrixFile.ReadSystem(path, options, call.Cancellation));
+
+    /// <summary>The columns of a vector file, or null if none is named.</summary>
+    public double[][]? Columns(Invocation call, VectorFlag flag, int length) => call.Get(flag.File) switch
+    {
+        { } path => Read(call, path, flag, options => VectorFile.ReadColumns(path, length, options, call.Cancellation)),
+        _ when call.Has(flag.Column) => throw new UsageException($"{flag.Column.Name} picks a column of {flag.File.Name}, which is not given."),
+        _ => null,
+    };
+
+    private T Read<T>(Invocation call, string path, VectorFlag? vector, Func<ReadOptions, T> read)
+    {
+        var defaults = new ReadOptions();
+        try
+        {
+            return read(new ReadOptions
+            {
+                MaxBytes = call.Get(maxBytes) ?? defaults.MaxBytes,
+                MaxEmptyRows = call.Get(maxEmptyRows) ?? defaults.MaxEmptyRows,
+                DecimalSeparator = vector is null ? null : call.Get(decimalSeparator),
+                HeaderLines = vector is null ? null : call.Get(headerLines),
+                ColumnNumber = vector is null ? null : call.Get(vector.Column),
+            });
+        }
+        catch (MatrixFileException error)
+        {
+            (string Property, Option? Flag)[] flags =
+            [
+                (nameof(ReadOptions.MaxBytes), maxBytes),
+                (nameof(ReadOptions.MaxEmptyRows), maxEmptyRows),
+                (nameof(ReadOptions.DecimalSeparator), decimalSeparator),
+                (nameof(ReadOptions.HeaderLines), headerLines),
+                (nameof(ReadOptions.ColumnNumber), vector?.Column),
+            ];
+            throw new UsageException(flags.Aggregate(error.Message, (message, pair) =>
+                message.Replace($"{nameof(ReadOptions)}.{pair.Property}", pair.Flag?.Name, StringComparison.Ordinal)));
+        }
+        catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            string hint = vector is null && ProblemFlags.All.Contains(path) ? $"For the built-in system, use --problem {path}." : "Check the path.";
+            throw new UsageException($"Cannot read {path}: the file does not exist.{NearbyFile(path)} {hint}");
+        }
+    }
+
+    private static string NearbyFile(string path)
+    {
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        var files = Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*", new EnumerationOptions()).Take(10_000) : [];
+        return Suggestions.For(Path.GetFileName(path), files.Select(file => Path.GetFileName(file)).Order(StringComparer.Ordinal));
+    }
+}

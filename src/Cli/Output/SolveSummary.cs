@@ -1,0 +1,101 @@
+using System.Text.Json.Nodes;
+
+namespace GpuSelfDual.Cli;
+
+/// <summary>The reports of one solver, one for each right-hand side. Counts and times add up; the rest is the worst column's.</summary>
+internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
+{
+    public IReadOnlyList<SolveReport> Columns => columns;
+
+    public SolveReport Worst { get; } = columns.MaxBy(column => (ExitCodeOf(column.Status), column.RelativeResidual))!;
+
+    public ExitCode ExitCode => ExitCodeOf(Worst.Status);
+
+    public string Status => Names.Statuses[Worst.Status];
+
+    public long Iterations => columns.Sum(column => (long)column.Iterations);
+
+    public long InnerIterations => columns.Sum(column => column.InnerIterations);
+
+    public double RelativeResidual => columns.Max(column => column.RelativeResidual);
+
+    public TimeSpan SetupTime => TimeSpan.FromTicks(columns.Sum(column => column.SetupTime.Ticks));
+
+    public TimeSpan SolveTime => TimeSpan.FromTicks(columns.Sum(column => column.SolveTime.Ticks));
+
+    private double? ErrorBound => columns.Any(column => column.EnergyErrorBound is null) ? null : columns.Max(column => column.EnergyErrorBound);
+
+    /// <summary>An attempt's choices, in the names of the flags that would make them.</summary>
+    public static string Describe(SolveAttempt attempt) => Names.Methods[attempt.Method]
+        + (attempt.Inner is { } inner ? $", inner {Names.InnerSolvers[inner]}" : "")
+        + (attempt.Iterated ? ", iterated" : "")
+        + (attempt.Preconditioner == Preconditioner.None ? "" : $", preconditioner {Names.Preconditioners[attempt.Preconditioner]}");
+
+    public JsonObject ToJson(params IEnumerable<string> notes)
+    {
+        var json = ToJson(Worst.Outcome);
+        json["device"] = Worst.Device;
+        json["iterations"] = Iterations;
+        json["innerIterations"] = InnerIterations;
+        json["relativeResidual"] = JsonOutput.Number(RelativeResidual);
+        json["energyErrorBound"] = JsonOutput.Number(ErrorBound);
+        json["setupSeconds"] = SetupTime.TotalSeconds;
+        json["solveSeconds"] = SolveTime.TotalSeconds;
+        json["attempts"] = Worst.Attempts.ToJson(ToJson);
+        json["notes"] = AllNotes(notes).ToJson(note => note);
+        if (columns.Count > 1)
+        {
+            json["columns"] = columns.ToJson(column => new SolveSummary([column]).ToJson());
+        }
+
+        return json;
+    }
+
+    public void Write(TextWriter output, IEnumerable<string> notes)
+    {
+        output.Field("method", $"{Describe(Worst.Outcome)}, on {Worst.Device}");
+        output.Field("why", Worst.Outcome.Reason);
+        foreach (var attempt in Worst.Attempts.Where(attempt => attempt != Worst.Outcome))
+        {
+            output.Field("also tried", $"{Describe(attempt)}: {Ending(attempt.Status, attempt.Iterations)}. {attempt.Reason}");
+        }
+
+        for (int i = 0; columns.Count > 1 && i < columns.Count; i++)
+        {
+            var column = columns[i];
+            output.Field(Invariant($"column {i + 1}"), $"{Ending(column.Status, column.Iterations)}, residual {Prose.Scientific(column.RelativeResidual)}");
+        }
+
+        output.Field("status", Ending(Worst.Status, Iterations) + (InnerIterations > 0 ? Invariant($" ({InnerIterations:N0} inner)") : ""));
+        output.Field("residual", $"{Prose.Scientific(RelativeResidual)} = |b - Ax| / |b|, recomputed from x");
+        output.Field("error bound", ErrorBound is { } bound ? $"{Prose.Scientific(bound)} in the energy norm of As" : null);
+        output.Field("time", $"{Prose.Seconds(SetupTime)} set-up + {Prose.Seconds(SolveTime)} solve");
+        foreach (string note in AllNotes(notes))
+        {
+            output.Field("note", note);
+        }
+    }
+
+    private static ExitCode ExitCodeOf(SolveStatus status) => status switch
+    {
+        SolveStatus.Converged => ExitCode.Success,
+        SolveStatus.NotPositiveDefinite => ExitCode.BadInput,
+        _ => ExitCode.Unmet,
+    };
+
+    private static string Ending(SolveStatus status, long iterations) => $"{Names.Statuses[status]} after {Prose.Count(iterations, "iteration")}";
+
+    private static JsonObject ToJson(SolveAttempt attempt) => new()
+    {
+        ["status"] = Names.Statuses[attempt.Status],
+        ["message"] = attempt.Message,
+        ["method"] = Names.Methods[attempt.Method],
+        ["inner"] = attempt.Inner is { } inner ? Names.InnerSolvers[inner] : null,
+        ["iterated"] = attempt.Iterated,
+        ["preconditioner"] = Names.Preconditioners[attempt.Preconditioner],
+        ["reason"] = attempt.Reason,
+        ["iterations"] = attempt.Iterations,
+    };
+
+    private IEnumerable<string> AllNotes(IEnumerable<string> notes) => notes.Concat(columns.SelectMany(column => column.Notes)).Distinct();
+}

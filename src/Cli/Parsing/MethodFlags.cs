@@ -1,0 +1,27 @@
+namespace GpuSelfDual.Cli;
+
+/// <summary>The flags that choose one method and what it is built from.</summary>
+internal sealed class MethodFlags
+{
+    private readonly Option<SolverMethod?> method = Flag.Choice("--method", "The outer iteration", Names.Methods);
+
+    private readonly Option<InnerSolver?> inner = Flag.Choice("--inner", "How the inverse of As is applied", Names.InnerSolvers);
+
+    private readonly Option<bool?> iterated = new("--iterated")
+    {
+        Description = "Precondition a self-dual method by its inner operator. '--iterated false' forbids it.",
+    };
+
+    private readonly Option<Preconditioner?> preconditioner = Flag.Choice(
+        "--preconditioner", "For a method that is not self-dual", Names.Preconditioners.Without(Preconditioner.Custom));
+
+    public MethodFlags(ToolCommand command) => command.AddGroup("Method", method, inner, iterated, preconditioner);
+
+    public SolverOptions Apply(Invocation call, SolverOptions options) => options with
+    {
+        Method = call.Get(method) ?? options.Method,
+        Inner = call.Get(inner) ?? options.Inner,
+        Iterated = call.Get(iterated),
+        Preconditioner = call.Get(preconditioner) ?? options.Preconditioner,
+    };
+}

@@ -1,0 +1,52 @@
+namespace GpuSelfDual.Cli;
+
+/// <summary>The gpuselfdual command: parses a command line, runs it, and turns every failure into a message and an exit code.</summary>
+internal static class Tool
+{
+    public const string Name = "gpuselfdual";
+
+    public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
+    {
+        var parsed = CreateRoot().Parse(args is [] ? ["--help"] : args, new ParserConfiguration
+        {
+            EnablePosixBundling = false,
+            ResponseFileTokenReplacer = null,
+        });
+        var command = parsed.CommandResult.Command as ToolCommand;
+        try
+        {
+            if (parsed.Action is { ClearsParseErrors: true })
+            {
+                return parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error });
+            }
+
+            UsageErrors.ThrowIfAny(parsed);
+            return (int)command!.Run(new Invocation(parsed, terminal, parsed.GetValue(command.Json), cancellation));
+        }
+        catch (Exception error)
+        {
+            var failure = Failure.Of(error);
+            terminal.Error.WriteLine($"{Name}: {failure.Message}");
+
+            // A command line that does not parse may still ask for JSON.
+            if (args.Contains("--json"))
+            {
+                JsonOutput.Write(terminal.Out, failure.ToJson(command?.PromisedFields ?? []));
+            }
+
+            return (int)failure.ExitCode;
+        }
+    }
+
+    public static Command CreateRoot()
+    {
+        var root = new Command(Name, "Solves sparse linear systems Ax = b on an NVIDIA GPU or the CPU.")
+        {
+            new SolveCommand(),
+            new DevicesCommand(),
+        };
+        root.Options.Add(Help.CreateOption());
+        root.Options.Add(new VersionOption());
+        return root;
+    }
+}
