@@ -26,7 +26,7 @@ internal static class Tool
         catch (Exception error)
         {
             var failure = Failure.Of(error);
-            terminal.Error.WriteLine($"{Name}: {failure.Message}");
+            terminal.Complain(failure.Message);
 
             // A command line that does not parse may still ask for JSON.
             if (args.Contains("--json"))
@@ -43,7 +43,11 @@ internal static class Tool
         var root = new Command(Name, "Solves sparse linear systems Ax = b on an NVIDIA GPU or the CPU.")
         {
             new SolveCommand(),
+            new CompareCommand(),
+            new VerifyCommand(),
+            new GenerateCommand(),
             new DevicesCommand(),
+            new BenchCommand(),
         };
         root.Options.Add(Help.CreateOption());
         root.Options.Add(new VersionOption());

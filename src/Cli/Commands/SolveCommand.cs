@@ -15,6 +15,7 @@ internal sealed class SolveCommand : ToolCommand
     private readonly Option<int?> repeat = Flag.Count("--repeat", "Set up and solve from scratch N times, and report the last.", 1);
     private readonly Option<string?> solution = Flag.MainOutput("Write x: as .npy, .csv, .tsv or .txt, and otherwise as Matrix Market.");
     private readonly Option<string?> history = Flag.Output("--history", "Write the residual of each iteration as CSV.");
+    private readonly Option<string?> plot = PlotFile.CreateOption();
 
     public SolveCommand()
         : base(
@@ -30,14 +31,15 @@ internal sealed class SolveCommand : ToolCommand
         device = new DeviceFlags(this);
         AddGroup(SystemFlags.Group, guess.File, guess.Column);
         AddGroup("Iteration", errorBound, errorBoundTolerance, repeat);
-        AddGroup(OutputGroup, solution, history);
+        AddGroup(OutputGroup, solution, history, plot);
     }
 
-    public override IReadOnlyList<string> PromisedFields => ["method", "device", "iterations", "relativeResidual", "setupSeconds", "solveSeconds"];
+    public override IReadOnlyList<string> PromisedFields => SolveSummary.ContractFields;
 
     public override ExitCode Run(Invocation call)
     {
-        OutputPaths.Check(call, [solution, history], [.. system.Inputs(call), ("the initial guess", call.Get(guess.File))]);
+        OutputPaths.Check(call, [solution, history, plot], [.. system.Inputs(call), ("the initial guess", call.Get(guess.File))]);
+        PlotFile.Check(call.Get(plot));
         var options = method.Apply(call, iteration.Apply(call, device.Read(call))) with
         {
             ComputeErrorBound = call.Get(errorBound),
@@ -53,7 +55,7 @@ internal sealed class SolveCommand : ToolCommand
             notes = [.. input.Notes];
             solve = Repeat(call, input, options, progress, notes);
             progress.Begin("writing");
-            Save(call, solve);
+            Save(call, input, solve, options.Tolerance);
         }
 
         var summary = solve.Summary;
@@ -61,12 +63,11 @@ internal sealed class SolveCommand : ToolCommand
         {
             output.Field("system", input.Description);
             summary.Write(output, notes);
-            output.Field("wrote", call.Get(solution));
-            output.Field("wrote", call.Get(history));
+            output.Wrote(call, solution, history, plot);
         });
         if (summary.ExitCode != ExitCode.Success)
         {
-            call.Terminal.Error.WriteLine($"{Tool.Name}: {summary.Worst.Message}");
+            call.Complain(summary.Worst.Message);
         }
 
         return summary.ExitCode == ExitCode.Success && call.Cancellation.IsCancellationRequested ? ExitCode.Unmet : summary.ExitCode;
@@ -77,8 +78,7 @@ internal sealed class SolveCommand : ToolCommand
         double[][]? guesses = system.Reader.Columns(call, guess, input.Size);
         if (guesses is { Length: > 1 } && guesses.Length != input.RightHandSides.Count)
         {
-            throw new UsageException($"--guess has {Prose.Count(guesses.Length, "column")} for "
-                + $"{Prose.Count(input.RightHandSides.Count, "right-hand side")}. Give one for each, or pick one with --guess-column.");
+            throw guess.Mismatch(guesses.Length, input.RightHandSides.Count);
         }
 
         int runs = call.Get(repeat) ?? 1;
@@ -98,7 +98,7 @@ internal sealed class SolveCommand : ToolCommand
         return last!;
     }
 
-    private void Save(Invocation call, SystemSolve solve)
+    private void Save(Invocation call, InputSystem input, SystemSolve solve, double tolerance)
     {
         if (call.Get(solution) is { } path)
         {
@@ -110,6 +110,13 @@ internal sealed class SolveCommand : ToolCommand
         {
             HistoryFile.Write(csv, [.. columns.Select((column, i) =>
                 new History(columns.Count == 1 ? "relativeResidual" : Invariant($"column{i + 1}"), column.ResidualHistory))]);
+        }
+
+        if (call.Get(plot) is { } picture)
+        {
+            History[] curves = [.. columns.Select((column, i) =>
+                new History(columns.Count == 1 ? SolveSummary.Describe(column.Outcome) : Invariant($"column {i + 1}"), column.ResidualHistory))];
+            PlotFile.Write(picture, input, curves, tolerance, solve.Solutions[0]);
         }
     }
 }

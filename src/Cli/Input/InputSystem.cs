@@ -18,6 +18,12 @@ internal sealed record InputSystem(string Name, SparseMatrix Matrix, IReadOnlyLi
 
     public string Description => $"{Name}: {Prose.Count(Size, "unknown")}, {Prose.Count(Matrix.NonZeroCount, "nonzero")}";
 
+    public static InputSystem Of(string problem, LinearSystem system)
+    {
+        var sides = Enumerable.Range(0, system.Grid.Dimensions).Select(axis => Invariant($"{system.Grid.PointsAlong(axis)}"));
+        return new($"{problem} ({string.Join(" x ", sides)})", system.Matrix, [system.RightHandSide], "problem") { Grid = system.Grid };
+    }
+
     public JsonObject AddTo(JsonObject json)
     {
         json["unknowns"] = Size;

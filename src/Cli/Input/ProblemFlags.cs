@@ -2,8 +2,8 @@ using GpuSelfDual.Problems;
 
 namespace GpuSelfDual.Cli;
 
-/// <summary>A built-in system. Example 2.2 has no grid.</summary>
-internal sealed record BuiltProblem(string Name, SparseMatrix Matrix, double[] RightHandSide, double[] Solution, Grid? Grid);
+/// <summary>A built-in system and its exact solution.</summary>
+internal sealed record BuiltProblem(InputSystem System, double[] Solution);
 
 /// <summary>The built-in problems, and the flags that choose and shape one.</summary>
 internal sealed class ProblemFlags
@@ -50,13 +50,14 @@ internal sealed class ProblemFlags
             : $"{name} has no {unused.Name}. It takes {string.Join(", ", used.Select(option => option.Name))}.");
     }
 
-    public BuiltProblem Build(Invocation call, string name) => call.Interruptibly(() =>
+    public BuiltProblem Build(Invocation call, string name, ProgressBar progress) => call.Interruptibly(() =>
     {
+        progress.Begin($"assembling {name}");
         double e = call.Get(epsilon) ?? 0.01;
         if (name is FirstPair or SecondPair)
         {
             var matrix = name == FirstPair ? PaperExamples.Example22First(e) : PaperExamples.Example22Second(e);
-            return new BuiltProblem(name, matrix, matrix.Multiply([1, 1]), [1, 1], null);
+            return new BuiltProblem(new InputSystem(name, matrix, [matrix.Multiply([1, 1])], "problem"), [1, 1]);
         }
 
         int? points = call.Get(size);
@@ -69,7 +70,6 @@ internal sealed class ProblemFlags
             Example34 => PaperExamples.Example34(points ?? 30),
             _ => BenchmarkProblems.Create(name, points ?? BenchmarkProblems.DefaultSize(name)),
         };
-        var sides = Enumerable.Range(0, system.Grid.Dimensions).Select(axis => Invariant($"{system.Grid.PointsAlong(axis)}"));
-        return new BuiltProblem($"{name} ({string.Join(" x ", sides)})", system.Matrix, system.RightHandSide, system.Solution!, system.Grid);
+        return new BuiltProblem(InputSystem.Of(name, system), system.Solution!);
     });
 }

@@ -1,13 +1,5 @@
 namespace GpuSelfDual.Cli;
 
-/// <summary>A file of vectors, and the flag that picks one of its columns.</summary>
-internal sealed class VectorFlag(string name, string description)
-{
-    public Option<string?> File { get; } = Flag.Input(name, description);
-
-    public Option<int?> Column { get; } = Flag.Count($"{name}-column", $"Read only this column of {name}, counted from 1.", 1);
-}
-
 /// <summary>Reads files under the flags for <see cref="ReadOptions"/>, and names those flags in its errors.</summary>
 internal sealed class ReadFlags
 {

@@ -39,7 +39,7 @@ internal sealed class SystemFlags
         {
             (null, null) => throw new UsageException("Name a matrix file, or a built-in system with --problem, such as --problem mild."),
             ({ } path, null) => Read(call, Values.Path(path, Flag.StandardInput), progress),
-            (null, { } name) => Assemble(call, name, progress),
+            (null, { } name) => problems.Build(call, name, progress).System,
             var (path, _) => throw new UsageException($"Both the file {path} and --problem name a system. Drop one of the two."),
         };
         if (rightHandSide is not null && Reader.Columns(call, rightHandSide, system.Size) is { } columns)
@@ -56,13 +56,6 @@ internal sealed class SystemFlags
         Array.Fill(ones, 1);
         double[] sums = matrix.Multiply(ones);
         return Array.TrueForAll(sums, double.IsFinite) ? sums : throw new UsageException("A times ones overflows. Give b with --rhs.");
-    }
-
-    private InputSystem Assemble(Invocation call, string name, ProgressBar progress)
-    {
-        progress.Begin($"assembling {name}");
-        var problem = problems.Build(call, name);
-        return new InputSystem(problem.Name, problem.Matrix, [problem.RightHandSide], "problem") { Grid = problem.Grid };
     }
 
     private InputSystem Read(Invocation call, string path, ProgressBar progress)

@@ -33,9 +33,27 @@ internal static class Prose
         }
     }
 
+    public static void Notes(this TextWriter output, IEnumerable<string> notes)
+    {
+        foreach (string note in notes)
+        {
+            output.Field("note", note);
+        }
+    }
+
+    public static void Wrote(this TextWriter output, Invocation call, params Option<string?>[] files)
+    {
+        foreach (var file in files)
+        {
+            output.Field("wrote", call.Get(file));
+        }
+    }
+
     public static string Scientific(double value) => Invariant($"{value:0.00e+00}");
 
-    public static string Seconds(TimeSpan time) => Invariant($"{time.TotalSeconds:0.000} s");
+    public static string Seconds(TimeSpan time) => Invariant($"{time.TotalSeconds:0.000}");
+
+    public static string ErrorBound(double bound) => $"{Scientific(bound)} >= the error of x in the energy norm of As";
 
     public static string Count(long count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 }

@@ -5,6 +5,9 @@ namespace GpuSelfDual.Cli;
 /// <summary>The reports of one solver, one for each right-hand side. Counts and times add up; the rest is the worst column's.</summary>
 internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
 {
+    public static IReadOnlyList<string> ContractFields { get; } =
+        ["method", "device", "iterations", "relativeResidual", "setupSeconds", "solveSeconds"];
+
     public IReadOnlyList<SolveReport> Columns => columns;
 
     public SolveReport Worst { get; } = columns.MaxBy(column => (ExitCodeOf(column.Status), column.RelativeResidual))!;
@@ -68,12 +71,9 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
 
         output.Field("status", Ending(Worst.Status, Iterations) + (InnerIterations > 0 ? Invariant($" ({InnerIterations:N0} inner)") : ""));
         output.Field("residual", $"{Prose.Scientific(RelativeResidual)} = |b - Ax| / |b|, recomputed from x");
-        output.Field("error bound", ErrorBound is { } bound ? $"{Prose.Scientific(bound)} in the energy norm of As" : null);
-        output.Field("time", $"{Prose.Seconds(SetupTime)} set-up + {Prose.Seconds(SolveTime)} solve");
-        foreach (string note in AllNotes(notes))
-        {
-            output.Field("note", note);
-        }
+        output.Field("error bound", ErrorBound is { } bound ? Prose.ErrorBound(bound) : null);
+        output.Field("time", $"{Prose.Seconds(SetupTime)} s set-up + {Prose.Seconds(SolveTime)} s solve");
+        output.Notes(AllNotes(notes));
     }
 
     private static ExitCode ExitCodeOf(SolveStatus status) => status switch

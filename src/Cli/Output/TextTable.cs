@@ -7,8 +7,10 @@ internal sealed class TextTable(params string[] headings)
 
     public void Add(params string[] cells) => rows.Add(cells);
 
+    /// <summary>Writes a blank line and the table.</summary>
     public void Write(TextWriter output)
     {
+        output.WriteLine();
         var columns = Enumerable.Range(0, rows[0].Length).Select(column => (
             Width: rows.Max(row => row[column].Length),
             IsNumeric: rows.Skip(1).All(row => row[column] is "" or ['-' or '>' or (>= '0' and <= '9'), ..]))).ToArray();

@@ -10,6 +10,7 @@ internal sealed record Failure(ExitCode ExitCode, string Status, string Message)
         AggregateException { InnerException: { } inner } => Of(inner),
         OperationCanceledException => new(ExitCode.Unmet, Names.Statuses[SolveStatus.Cancelled], "Interrupted."),
         DeviceException => new(ExitCode.DeviceFailure, "device-failure", error.Message),
+        _ when Devices.GpuDevice.IsFailure(error) => Of(Devices.GpuDevice.Explain(error)),
         OutOfMemoryException => new(
             ExitCode.DeviceFailure,
             "out-of-memory",

@@ -27,6 +27,8 @@ internal sealed record Invocation(ParseResult Parsed, Terminal Terminal, bool Wa
         }
     }
 
+    public void Complain(string message) => Terminal.Complain(message);
+
     /// <summary>Runs work that takes no cancellation token, and abandons it on Ctrl-C.</summary>
     public T Interruptibly<T>(Func<T> work) => Task.Run(work, Cancellation).WaitAsync(Cancellation).GetAwaiter().GetResult();
 }

@@ -5,6 +5,14 @@ internal sealed record SystemSolve(SolveSummary Summary, double[][] Solutions)
 {
     public bool WasCancelled => Summary.Columns.Any(column => column.Status == SolveStatus.Cancelled);
 
+    /// <summary>Solves after a short rehearsal, so that the times hold no compilation.</summary>
+    public static SystemSolve RunWarm(InputSystem system, SolverOptions options, string activity, ProgressBar progress, CancellationToken cancellation)
+    {
+        const int RehearsedIterations = 3;
+        Run(system, options with { MaxIterations = Math.Min(options.MaxIterations, RehearsedIterations) }, null, activity, progress, cancellation);
+        return Run(system, options, null, activity, progress, cancellation);
+    }
+
     /// <summary>Solves from the guesses, of which there are none, one for all columns, or one for each.</summary>
     public static SystemSolve Run(
         InputSystem system, SolverOptions options, double[][]? guesses, string activity, ProgressBar progress, CancellationToken cancellation)

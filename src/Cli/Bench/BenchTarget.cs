@@ -1,0 +1,45 @@
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual.Cli;
+
+/// <summary>The device that bench tests, and the one that it trusts: the CPU, on one thread if the CPU is also under test.</summary>
+internal sealed class BenchTarget
+{
+    public BenchTarget(SolverOptions options)
+    {
+        var device = options.Device != SolverDevice.Auto ? options.Device : Accelerators.CudaProblem is null ? SolverDevice.Cuda() : SolverDevice.Cpu;
+        int threads = options.Threads ?? Environment.ProcessorCount;
+        Tested = options with { Device = device, Threads = threads };
+        Reference = options with { Device = SolverDevice.Cpu, Threads = device == SolverDevice.Cpu ? 1 : threads };
+        using (var opened = Open(Tested))
+        {
+            Name = opened.Name;
+        }
+
+        Description = device == SolverDevice.Cpu ? Prose.Count(threads, "thread") : SolverDevice.List().First(info => info.Device == device).Description;
+
+        // A stand-in driver can be told only by the name that it gives its device.
+        IsSimulated = device == SolverDevice.Emulator || Description.Contains("simulated", StringComparison.OrdinalIgnoreCase);
+        string why = options.Device == SolverDevice.Auto ? $" CUDA is unavailable: {Accelerators.CudaProblem}." : "";
+        Caveat = IsSimulated ? "This device runs GPU kernels on the CPU. Its checks hold, but its times and bandwidths are not those of any GPU."
+            : device == SolverDevice.Cpu ? $"No GPU was tested.{why}"
+            : null;
+    }
+
+    public SolverOptions Tested { get; }
+
+    public SolverOptions Reference { get; }
+
+    public string Name { get; }
+
+    public string Description { get; }
+
+    public string ReferenceDescription => $"cpu: {Prose.Count(Reference.Threads!.Value, "thread")}";
+
+    public bool IsSimulated { get; }
+
+    /// <summary>Why the times are no GPU's, or null if they are.</summary>
+    public string? Caveat { get; }
+
+    public static ComputeDevice Open(SolverOptions options) => options.Device.Open(options.Threads!.Value);
+}

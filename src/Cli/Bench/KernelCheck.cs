@@ -1,0 +1,51 @@
+using System.Diagnostics;
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual.Cli;
+
+/// <summary>A kernel's answer on one device against another's, and the seconds that one use takes on each.</summary>
+internal sealed record KernelCheck(string Name, int Length, double? Bytes, double Difference, bool Matches, double Seconds, double ReferenceSeconds)
+{
+    private const double LeastSeconds = 0.02;
+
+    public static KernelCheck Run(KernelCase kernel, ComputeDevice device, ComputeDevice reference)
+    {
+        double[] x = KernelCase.RandomVector(kernel.Length, seed: 1);
+        var (actual, seconds) = Measure(kernel, device, x);
+        var (expected, referenceSeconds) = Measure(kernel, reference, x);
+
+        // Math.Max keeps a NaN, which then matches nothing.
+        double difference = expected.Zip(actual, (e, a) => Math.Abs(e - a)).Aggregate(Math.Max) / expected.Max(Math.Abs);
+        return new(kernel.Name, kernel.Length, kernel.Bytes, difference, difference <= kernel.Tolerance, seconds, referenceSeconds);
+    }
+
+    public double? GigabytesPerSecond(double seconds) => Bytes / seconds / 1e9;
+
+    private static (double[] Y, double Seconds) Measure(KernelCase kernel, ComputeDevice device, double[] input)
+    {
+        using var workspace = device.Root.Child();
+        var apply = kernel.Build(workspace);
+        var (x, y) = (workspace.Vector(input), workspace.Vector([.. input.Select(_ => double.NaN)]));
+        var scalars = workspace.Scalars();
+
+        // The first use compiles the kernels.
+        apply(x, y);
+        double[] answer = y.ToArray();
+        for (int uses = 1; ; uses *= 2)
+        {
+            long start = Stopwatch.GetTimestamp();
+            for (int use = 0; use < uses; use++)
+            {
+                // Without the flush, the queue would fuse one use with the next.
+                apply(x, y);
+                device.Queue.Flush();
+            }
+
+            scalars.Read([]);
+            if (Stopwatch.GetElapsedTime(start).TotalSeconds is >= LeastSeconds and var seconds)
+            {
+                return (answer, seconds / uses);
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+namespace GpuSelfDual.Cli;
+
+/// <summary>A file of vectors, and the flag that picks one of its columns.</summary>
+internal sealed class VectorFlag(string name, string description)
+{
+    public Option<string?> File { get; } = Flag.Input(name, description);
+
+    public Option<int?> Column { get; } = Flag.Count($"{name}-column", $"Read only this column of {name}, counted from 1.", 1);
+
+    public UsageException Mismatch(int columns, int rightHandSides) => new(
+        $"{name} has {Prose.Count(columns, "column")} for {Prose.Count(rightHandSides, "right-hand side")}. "
+        + $"Give one for each, or pick columns with {Column.Name} and --rhs-column.");
+}

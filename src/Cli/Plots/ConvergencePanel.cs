@@ -1,0 +1,63 @@
+using ScottPlot;
+using ScottPlot.TickGenerators;
+
+namespace GpuSelfDual.Cli;
+
+/// <summary>Residual histories on a logarithmic scale.</summary>
+internal static class ConvergencePanel
+{
+    private const int MostMarkers = 60, MostLegendEntries = 16, MostTicks = 12;
+
+    // An exact zero, or a diverging method, would otherwise flatten every other curve.
+    private const double LeastExponent = -17, GreatestExponent = 6;
+
+    public static void Draw(Plot plot, string title, IReadOnlyList<History> curves, double tolerance)
+    {
+        double[][] exponents = [.. curves.Select(curve => curve.Residuals.Select(Exponent).ToArray())];
+        int longest = exponents.Max(curve => curve.Length) - 1;
+        foreach (var (index, curve) in exponents.Index())
+        {
+            var line = plot.Add.Scatter([.. Enumerable.Range(0, curve.Length).Select(i => (double)i)], curve);
+            line.LegendText = index < MostLegendEntries ? curves[index].Name : "";
+            line.LineWidth = 2;
+            line.LinePattern = index < plot.Add.Palette.Colors.Length ? LinePattern.Solid : LinePattern.DenselyDashed;
+            line.MarkerSize = longest <= MostMarkers ? 6 : 0;
+        }
+
+        if (tolerance > 0)
+        {
+            plot.Add.HorizontalLine(Exponent(tolerance), 1, Colors.Gray, LinePattern.Dashed);
+        }
+
+        double bottom = Math.Floor(exponents.Select(curve => curve.Min()).Append(tolerance > 0 ? Exponent(tolerance) : 0).Min() - 0.2);
+        double top = Math.Max(0, exponents.Max(curve => curve.Max())) + 0.5;
+        plot.Axes.SetLimits(0, 1.03 * Math.Max(longest, 1), bottom, top);
+        plot.Axes.Left.TickGenerator = Decades((int)bottom, (int)top);
+        plot.Axes.Bottom.TickGenerator = new NumericAutomatic { IntegerTicksOnly = true, MinimumTickSpacing = 50 };
+        plot.Title(title.Length > 70 ? $"...{title[^67..]}" : title);
+        plot.XLabel("iteration");
+        plot.YLabel("relative residual");
+        plot.Legend.ShadowColor = Colors.Transparent;
+        plot.Legend.OutlineColor = Colors.LightGray;
+        plot.Legend.BackgroundColor = Colors.White.WithAlpha(0.85);
+
+        // A curve that stays high runs through the upper corner.
+        bool endsHigh = exponents.Any(curve => curve.Length > 0.7 * longest && curve[^1] > top - (0.35 * (top - bottom)));
+        plot.ShowLegend(endsHigh ? Alignment.LowerRight : Alignment.UpperRight);
+    }
+
+    private static double Exponent(double residual) =>
+        double.IsNaN(residual) ? GreatestExponent : Math.Clamp(Math.Log10(residual), LeastExponent, GreatestExponent);
+
+    private static NumericManual Decades(int first, int last)
+    {
+        var ticks = new NumericManual();
+        int step = 1 + ((last - first) / MostTicks);
+        foreach (int exponent in Enumerable.Range(first, last - first + 1).Where(exponent => exponent % step == 0))
+        {
+            ticks.AddMajor(exponent, exponent == 0 ? "1" : Invariant($"1e{exponent}"));
+        }
+
+        return ticks;
+    }
+}
