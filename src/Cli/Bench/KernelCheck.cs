@@ -11,12 +11,14 @@ internal sealed record KernelCheck(string Name, int Length, double? Bytes, doubl
     public static KernelCheck Run(KernelCase kernel, ComputeDevice device, ComputeDevice reference)
     {
         double[] x = KernelCase.RandomVector(kernel.Length, seed: 1);
-        var (actual, seconds) = Measure(kernel, device, x);
-        var (expected, referenceSeconds) = Measure(kernel, reference, x);
+        return Judge(kernel, Measure(kernel, device, x), Measure(kernel, reference, x));
+    }
 
+    public static KernelCheck Judge(KernelCase kernel, (double[] Y, double Seconds) actual, (double[] Y, double Seconds) expected)
+    {
         // Math.Max keeps a NaN, which then matches nothing.
-        double difference = expected.Zip(actual, (e, a) => Math.Abs(e - a)).Aggregate(Math.Max) / expected.Max(Math.Abs);
-        return new(kernel.Name, kernel.Length, kernel.Bytes, difference, difference <= kernel.Tolerance, seconds, referenceSeconds);
+        double difference = expected.Y.Zip(actual.Y, (e, a) => Math.Abs(e - a)).Aggregate(Math.Max) / expected.Y.Max(Math.Abs);
+        return new(kernel.Name, kernel.Length, kernel.Bytes, difference, difference <= kernel.Tolerance, actual.Seconds, expected.Seconds);
     }
 
     public double? GigabytesPerSecond(double seconds) => Bytes / seconds / 1e9;

@@ -87,7 +87,8 @@ internal sealed class CompareCommand : ToolCommand
         var shared = iteration.Apply(call, device.Read(call));
         List<Row> rows = [];
         SystemSolve? best = null;
-        foreach (var contender in (call.Get(methods) ?? Contender.ParseList(DefaultMethods)).TakeWhile(_ => !call.Cancellation.IsCancellationRequested))
+        var contenders = call.Has(methods) ? call.Get(methods)! : Contender.ParseList(DefaultMethods);
+        foreach (var contender in contenders.TakeWhile(_ => !call.Cancellation.IsCancellationRequested))
         {
             try
             {

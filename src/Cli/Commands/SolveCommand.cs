@@ -108,14 +108,12 @@ internal sealed class SolveCommand : ToolCommand
         var columns = solve.Summary.Columns;
         if (call.Get(history) is { } csv)
         {
-            HistoryFile.Write(csv, [.. columns.Select((column, i) =>
-                new History(columns.Count == 1 ? "relativeResidual" : Invariant($"column{i + 1}"), column.ResidualHistory))]);
+            HistoryFile.Write(csv, columns is [var only] ? [new("relativeResidual", only.ResidualHistory)] : History.OfColumns(columns));
         }
 
         if (call.Get(plot) is { } picture)
         {
-            History[] curves = [.. columns.Select((column, i) =>
-                new History(columns.Count == 1 ? SolveSummary.Describe(column.Outcome) : Invariant($"column {i + 1}"), column.ResidualHistory))];
+            var curves = columns is [var only] ? History.OfAttempts(only) : History.OfColumns(columns);
             PlotFile.Write(picture, input, curves, tolerance, solve.Solutions[0]);
         }
     }

@@ -1,8 +1,5 @@
 namespace GpuSelfDual.Cli;
 
-/// <summary>One residual history, and what to call it.</summary>
-internal sealed record History(string Name, IReadOnlyList<double> Residuals);
-
 /// <summary>Writes residual histories as CSV: a row for each iteration, and a column for each history.</summary>
 internal static class HistoryFile
 {

@@ -14,10 +14,10 @@ internal static class ConvergencePanel
     public static void Draw(Plot plot, string title, IReadOnlyList<History> curves, double tolerance)
     {
         double[][] exponents = [.. curves.Select(curve => curve.Residuals.Select(Exponent).ToArray())];
-        int longest = exponents.Max(curve => curve.Length) - 1;
+        int longest = curves.Max(curve => curve.FirstIteration + curve.Residuals.Count) - 1;
         foreach (var (index, curve) in exponents.Index())
         {
-            var line = plot.Add.Scatter([.. Enumerable.Range(0, curve.Length).Select(i => (double)i)], curve);
+            var line = plot.Add.Scatter([.. Enumerable.Range(curves[index].FirstIteration, curve.Length).Select(i => (double)i)], curve);
             line.LegendText = index < MostLegendEntries ? curves[index].Name : "";
             line.LineWidth = 2;
             line.LinePattern = index < plot.Add.Palette.Colors.Length ? LinePattern.Solid : LinePattern.DenselyDashed;
@@ -34,17 +34,24 @@ internal static class ConvergencePanel
         plot.Axes.SetLimits(0, 1.03 * Math.Max(longest, 1), bottom, top);
         plot.Axes.Left.TickGenerator = Decades((int)bottom, (int)top);
         plot.Axes.Bottom.TickGenerator = new NumericAutomatic { IntegerTicksOnly = true, MinimumTickSpacing = 50 };
-        plot.Title(title.Length > 70 ? $"...{title[^67..]}" : title);
+        plot.Title(title);
         plot.XLabel("iteration");
         plot.YLabel("relative residual");
         plot.Legend.ShadowColor = Colors.Transparent;
+        plot.Legend.Padding = new PixelPadding(10, 28, 5, 5); // An SVG's viewer may substitute a wider font.
         plot.Legend.OutlineColor = Colors.LightGray;
         plot.Legend.BackgroundColor = Colors.White.WithAlpha(0.85);
-
-        // A curve that stays high runs through the upper corner.
-        bool endsHigh = exponents.Any(curve => curve.Length > 0.7 * longest && curve[^1] > top - (0.35 * (top - bottom)));
-        plot.ShowLegend(endsHigh ? Alignment.LowerRight : Alignment.UpperRight);
+        plot.ShowLegend(EmptiestCorner(curves.Zip(exponents).SelectMany(pair => pair.Second.Select((exponent, i) =>
+            ((pair.First.FirstIteration + i) / Math.Max(longest, 1.0), (exponent - bottom) / (top - bottom)))).ToArray()));
     }
+
+    // The points are shares of the width and height.
+    private static Alignment EmptiestCorner((double X, double Y)[] points) => new[]
+    {
+        (Corner: Alignment.UpperRight, Covered: points.Count(p => p.X > 0.6 && p.Y > 0.65)),
+        (Corner: Alignment.LowerLeft, Covered: points.Count(p => p.X < 0.4 && p.Y < 0.35)),
+        (Corner: Alignment.LowerRight, Covered: points.Count(p => p.X > 0.6 && p.Y < 0.35)),
+    }.MinBy(choice => choice.Covered).Corner;
 
     private static double Exponent(double residual) =>
         double.IsNaN(residual) ? GreatestExponent : Math.Clamp(Math.Log10(residual), LeastExponent, GreatestExponent);

@@ -21,6 +21,7 @@ internal sealed class Figure : IDisposable
         var plot = new Plot();
         plot.Axes.Title.Label.FontSize = 16;
         plot.Axes.Left.Label.FontSize = plot.Axes.Bottom.Label.FontSize = 14;
+        plot.Axes.Left.MinimumSize = 64;
         plot.Axes.Color(Color.FromHex("#333333"));
         panels.Add(plot);
         return plot;

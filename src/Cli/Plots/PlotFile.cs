@@ -31,7 +31,7 @@ internal static class PlotFile
     public static void Write(string path, InputSystem system, IReadOnlyList<History> curves, double tolerance, double[] x)
     {
         using var figure = new Figure();
-        ConvergencePanel.Draw(figure.AddPanel(), system.Name, curves, tolerance);
+        ConvergencePanel.Draw(figure.AddPanel(), Path.GetFileName(system.Name), curves, tolerance);
         if (GridField.Of(system, x) is { } field)
         {
             FieldPanel.Draw(figure.AddPanel(), field);

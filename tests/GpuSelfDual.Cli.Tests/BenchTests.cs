@@ -1,0 +1,42 @@
+namespace GpuSelfDual.Tests;
+
+public sealed class BenchTests : ToolTest
+{
+    [Theory]
+    [InlineData("emulator", 4)]
+    [InlineData("cuda", 9)]
+    public void EveryKernelAndSystemMatchesTheCpu(string device, int size)
+    {
+        SkipWithout(device);
+        var run = Run($"bench --device {device} --size {size} --json").Exits(0);
+        Assert.Equal(("passed", device), (run.Text("status"), run.Text("device")));
+        Assert.All(run.List("kernels"), kernel => Assert.InRange(kernel.GetProperty("difference").GetDouble(), 0, 1e-5));
+        Assert.Equal(Problems.BenchmarkProblems.Names, run.List("systems").Select(system => system.GetProperty("name").GetString()));
+        Assert.All(run.List("systems"), system => Assert.Equal(device, system.GetProperty("tested").GetProperty("device").GetString()));
+
+        bool isReal = device == "cuda" && Environment.GetEnvironmentVariable("CUDASIM_HOME") is null;
+        Assert.Equal(isReal, run.Json.GetProperty("realGpu").GetBoolean());
+        Assert.Equal(!isReal, run.Out.Contains("not those of any GPU", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void AnUnsolvedSystemIsAMismatch()
+    {
+        string text = Run("bench --device cpu --size 5 --time-limit 0").Exits(1).Out;
+        Assert.Contains("No GPU was tested", text);
+        Assert.Matches(@"\nvector update +25 +ok ", text);
+        Assert.Matches(@"\nmild +25 +MISMATCH ", text);
+    }
+
+    [Theory]
+    [InlineData(2.0, true)]
+    [InlineData(2.000001, false)]
+    [InlineData(double.NaN, false)]
+    public void OneWrongEntryIsAMismatch(double entry, bool matches)
+    {
+        var check = KernelCheck.Judge(KernelCase.All(3).First(), ([1, entry, 3], 1), ([1, 2, 3], 1));
+        var report = new BenchReport(new BenchTarget(new SolverOptions { Device = SolverDevice.Cpu }), [check], []);
+        Assert.Equal(matches ? ExitCode.Success : ExitCode.Unmet, report.ExitCode);
+        Assert.DoesNotContain("NaN", report.ToJson().ToJsonString());
+    }
+}
