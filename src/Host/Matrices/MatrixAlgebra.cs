@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GpuSelfDual;
 
 /// <summary>Host operations on CSR matrices, each linear in the number of entries.</summary>
@@ -22,6 +24,7 @@ internal static class MatrixAlgebra
         return diagonal;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static SparseMatrix Transpose(SparseMatrix a)
     {
         var starts = BucketStarts(a.ColumnIndices, a.ColumnCount);

@@ -7,10 +7,12 @@ namespace GpuSelfDual;
 /// <summary>Sums the entries of one sparse row at a time, so that a matrix can be built by rows in parallel.</summary>
 internal sealed class RowAssembler(int columnCount)
 {
-    private const int RangeLength = 8192;
+    private const int RangeLength = 4096;
 
     // One more than the column's position in the row, or 0.
     private readonly int[] places = new int[columnCount];
+    private readonly List<int> finishedColumns = [];
+    private readonly List<double> finishedValues = [];
     private int[] columns = new int[64];
     private double[] values = new double[64];
     private int count;
@@ -22,35 +24,46 @@ internal sealed class RowAssembler(int columnCount)
     /// <summary>The matrix whose rows the function assembles. Entries that end as zero are dropped.</summary>
     public static SparseMatrix Build(WorkerTeam workers, int rowCount, int columnCount, Action<int, RowAssembler> assemble)
     {
-        var idle = new ConcurrentBag<(RowAssembler, List<int>, List<double>)>();
+        var idle = new ConcurrentBag<RowAssembler>();
         var starts = new int[rowCount + 1];
-        var parts = workers.MapRanges(rowCount, RangeLength, (first, end) =>
+
+        // The pieces wait in pooled memory, so that only the result faults fresh pages in.
+        var pieces = new (HostArray<int>? Columns, HostArray<double>? Values)[((rowCount - 1) / RangeLength) + 1];
+        try
         {
-            var (row, columns, values) = idle.TryTake(out var scratch) ? scratch : (new RowAssembler(columnCount), [], []);
-            for (int i = first; i < end; i++)
+            workers.ForRanges(rowCount, RangeLength, [MethodImpl(Simd.Hot)] (first, end) =>
             {
-                assemble(i, row);
-                starts[i + 1] = row.MoveTo(columns, values);
+                var row = idle.TryTake(out var spare) ? spare : new RowAssembler(columnCount);
+                for (int i = first; i < end; i++)
+                {
+                    assemble(i, row);
+                    starts[i + 1] = row.EndRow();
+                }
+
+                pieces[first / RangeLength] = (Drain(row.finishedColumns), Drain(row.finishedValues));
+                idle.Add(row);
+            });
+            for (int i = 0; i < rowCount; i++)
+            {
+                starts[i + 1] = checked(starts[i + 1] + starts[i]);
             }
 
-            var part = (Columns: columns.ToArray(), Values: values.ToArray());
-            columns.Clear();
-            values.Clear();
-            idle.Add((row, columns, values));
-            return part;
-        });
-        for (int i = 0; i < rowCount; i++)
-        {
-            starts[i + 1] = checked(starts[i + 1] + starts[i]);
+            var (columns, values) = (GC.AllocateUninitializedArray<int>(starts[^1]), GC.AllocateUninitializedArray<double>(starts[^1]));
+            workers.ForRanges(rowCount, RangeLength, (first, _) =>
+            {
+                pieces[first / RangeLength].Columns!.Span.CopyTo(columns.AsSpan(starts[first]));
+                pieces[first / RangeLength].Values!.Span.CopyTo(values.AsSpan(starts[first]));
+            });
+            return new SparseMatrix(rowCount, columnCount, starts, columns, values);
         }
-
-        var (allColumns, allValues) = (GC.AllocateUninitializedArray<int>(starts[^1]), GC.AllocateUninitializedArray<double>(starts[^1]));
-        workers.ForRanges(rowCount, RangeLength, (first, _) =>
+        finally
         {
-            parts[first / RangeLength].Columns.CopyTo(allColumns, starts[first]);
-            parts[first / RangeLength].Values.CopyTo(allValues, starts[first]);
-        });
-        return new SparseMatrix(rowCount, columnCount, starts, allColumns, allValues);
+            foreach (var (columns, values) in pieces)
+            {
+                columns?.Dispose();
+                values?.Dispose();
+            }
+        }
     }
 
     /// <summary>The product AB.</summary>
@@ -59,10 +72,12 @@ internal sealed class RowAssembler(int columnCount)
         {
             for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
             {
-                int j = a.Columns[k];
-                for (int m = b.Starts[j]; m < b.Starts[j + 1]; m++)
+                var columns = b.ColumnsOf(a.Columns[k]);
+                var values = b.ValuesOf(a.Columns[k]);
+                double factor = a.Entries[k];
+                for (int m = 0; m < columns.Length; m++)
                 {
-                    row.Add(b.Columns[m], a.Entries[k] * b.Entries[m]);
+                    row.Add(columns[m], factor * values[m]);
                 }
             }
         });
@@ -88,10 +103,18 @@ internal sealed class RowAssembler(int columnCount)
         places[column] = ++count;
     }
 
-    [MethodImpl(Simd.Hot)]
-    private int MoveTo(List<int> allColumns, List<double> allValues)
+    private static HostArray<T> Drain<T>(List<T> items) where T : unmanaged
     {
-        int before = allColumns.Count;
+        var array = new HostArray<T>(items.Count);
+        items.CopyTo(array.Span);
+        items.Clear();
+        return array;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private int EndRow()
+    {
+        int before = finishedColumns.Count;
         Columns.Sort();
         foreach (int column in Columns)
         {
@@ -99,12 +122,12 @@ internal sealed class RowAssembler(int columnCount)
             places[column] = 0;
             if (value != 0)
             {
-                allColumns.Add(column);
-                allValues.Add(value);
+                finishedColumns.Add(column);
+                finishedValues.Add(value);
             }
         }
 
         count = 0;
-        return allColumns.Count - before;
+        return finishedColumns.Count - before;
     }
 }

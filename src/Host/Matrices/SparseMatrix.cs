@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace GpuSelfDual;
 
 /// <summary>
@@ -105,7 +107,9 @@ public sealed class SparseMatrix
     /// <exception cref="ArgumentException">The matrix is not square.</exception>
     public SparseMatrix SkewPart() => MatrixAlgebra.Add(0.5, Require.Square(this), -0.5, Transpose());
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<int> ColumnsOf(int row) => Columns.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<double> ValuesOf(int row) => Entries.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
 }

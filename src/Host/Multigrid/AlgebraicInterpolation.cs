@@ -95,24 +95,28 @@ internal sealed class AlgebraicInterpolation(SparseMatrix a, SparseMatrix strong
 
     // Shares the coupling to dropped point j among the sources and i, as j is coupled to them. Returns the share of i.
     [MethodImpl(Simd.Hot)]
+    [SkipLocalsInit]
     private double Distribute(double coupling, int j, int i, RowAssembler row)
     {
-        double total = 0, own = 0;
-        for (int k = a.Starts[j]; k < a.Starts[j + 1]; k++)
+        var columns = a.ColumnsOf(j);
+        var values = a.ValuesOf(j);
+        Span<int> sources = columns.Length <= 256 ? stackalloc int[256] : new int[columns.Length];
+        (double total, double own, int count) = (0, 0, 0);
+        for (int k = 0; k < columns.Length; k++)
         {
-            if (a.Entries[k] < 0 && (a.Columns[k] == i || IsSource(a.Columns[k], row)))
+            if (values[k] < 0 && IsSource(columns[k], row))
             {
-                total += a.Entries[k];
-                own += a.Columns[k] == i ? a.Entries[k] : 0;
+                (total, sources[count++]) = (total + values[k], k);
+            }
+            else if (values[k] < 0 && columns[k] == i)
+            {
+                (total, own) = (total + values[k], values[k]);
             }
         }
 
-        for (int k = a.Starts[j]; k < a.Starts[j + 1]; k++)
+        foreach (int k in sources[..count])
         {
-            if (a.Entries[k] < 0 && IsSource(a.Columns[k], row))
-            {
-                row.Add(coarseNumbers[a.Columns[k]], coupling * (a.Entries[k] / total));
-            }
+            row.Add(coarseNumbers[columns[k]], coupling * (values[k] / total));
         }
 
         return total == 0 ? coupling : coupling * (own / total);

@@ -1,0 +1,70 @@
+using GpuSelfDual.Problems;
+
+namespace GpuSelfDual.Tests;
+
+public class AutomaticChoiceTests
+{
+    private static readonly SolverOptions Defaults = new() { Device = SolverDevice.Cpu };
+
+    [Theory]
+    [InlineData("mild", 255, SolverMethod.BiCgStab, Preconditioner.Multigrid, 5)]
+    [InlineData("strong", 255, SolverMethod.BiCgStab, Preconditioner.Sweep, 4)]
+    [InlineData("variable", 255, SolverMethod.BiCgStab, Preconditioner.Multigrid, 5)]
+    [InlineData("cube", 40, SolverMethod.BiCgStab, Preconditioner.Multigrid, 5)]
+    [InlineData("vortex", 255, SolverMethod.BiCgStab, Preconditioner.Multigrid, 250)]
+    [InlineData("step", 255, SolverMethod.SelfDualCg, Preconditioner.None, 75)]
+    public void EachBenchmarkSystemIsSolvedByTheFirstChoice(string name, int size, SolverMethod method, Preconditioner preconditioner, int limit)
+    {
+        var system = BenchmarkProblems.Create(name, size);
+        var result = SparseSolver.Solve(system.Matrix, system.RightHandSide, Defaults);
+
+        var attempt = Assert.Single(result.Attempts);
+        Assert.Equal((method, preconditioner), (attempt.Method, attempt.Preconditioner));
+        Assert.InRange(result.Iterations, 1, limit);
+        Assert.InRange(Dense.RelativeResidual(system.Matrix, system.RightHandSide, result.X), 0, 1e-8);
+        system.Matrix.Renumbered().AssertSolves(Defaults);
+    }
+
+    [Fact]
+    public void TheTimeStepTakesAboutTheRecomputed59Iterations()
+    {
+        var system = BenchmarkProblems.Create("step", 1023);
+        var result = SparseSolver.Solve(
+            system.Matrix, system.RightHandSide, Defaults with { Method = SolverMethod.SelfDualCg, Inner = InnerSolver.Jacobi, Iterated = true });
+
+        Assert.InRange(result.Iterations, 58, 60);
+        Assert.InRange(Dense.RelativeResidual(system.Matrix, system.RightHandSide, result.X), 0, 1e-8);
+    }
+
+    [Theory]
+    [InlineData("emulator")]
+    [InlineData("cuda")]
+    public void AnAcceleratorGetsAHierarchyWhereTheCpuSweeps(string name)
+    {
+        var a = GridMatrices.Wind(new Grid(15, 15), 1e6, -1e5);
+
+        Assert.Equal(Preconditioner.Sweep, a.AssertSolves(Defaults).Outcome.Preconditioner);
+        Assert.Equal(Preconditioner.Multigrid, a.AssertSolves(TestDevices.Options(name)).Outcome.Preconditioner);
+    }
+
+    [Fact]
+    public void RowsOfMixedSignAndScaleAreEquilibrated()
+    {
+        var a = GridMatrices.Wind(new Grid(60, 60), 10).Map((i, _, value) => value * Math.Pow(-10, i * i % 9));
+        var attempt = Assert.Single(a.AssertSolves(Defaults).Attempts);
+
+        Assert.Equal(Preconditioner.Multigrid, attempt.Preconditioner);
+    }
+
+    [Fact]
+    public void AStalledChoiceGivesWayToAFactorization()
+    {
+        // Shifted so far that a fifth of the eigenvalues are negative.
+        var a = GridMatrices.Wind(new Grid(40, 40), 1).Shift(1, -2.1 * 41 * 41);
+        var result = a.AssertSolves(Defaults);
+
+        Assert.NotEqual(SolveStatus.Converged, result.Attempts[0].Status);
+        Assert.Equal(Preconditioner.Lu, result.Outcome.Preconditioner);
+        Assert.Equal(result.Iterations, result.Attempts.Sum(attempt => attempt.Iterations));
+    }
+}
