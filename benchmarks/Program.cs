@@ -1,0 +1,31 @@
+using System.ComponentModel;
+using GpuSelfDual.Benchmarks;
+
+var benchmarks = new Dictionary<string, (string Summary, Action<string[]> Run)>
+{
+    ["peers"] = ("[SYSTEM...]  the six systems against PETSc and hypre", PeerBenchmark.Run),
+    ["self-dual"] = ("[SYSTEM...]  each self-dual variant against the automatic choice", SelfDualBenchmark.Run),
+    ["relatives"] = ("other winds, shapes, stencils and numberings", _ => RelativesBenchmark.Run()),
+    ["dotnet"] = ("against Math.NET's BiCgStab and CSparse's LU", _ => DotNetBenchmark.Run()),
+    ["scaling"] = ("time and memory as the grid grows, and the first solve of a process", ScalingBenchmark.Run),
+    ["kernels"] = ("CPU kernels against a STREAM triad", _ => KernelBenchmark.Run()),
+    ["reading"] = ("Matrix Market text read a second", _ => ReadingBenchmark.Run()),
+};
+
+if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out var chosen))
+{
+    Console.Error.WriteLine("Usage: dotnet run -c Release --project benchmarks -- BENCHMARK");
+    benchmarks.ToList().ForEach(entry => Console.Error.WriteLine($"  {entry.Key,-10} {entry.Value.Summary}"));
+    return 2;
+}
+
+try
+{
+    chosen.Run(args[1..]);
+    return 0;
+}
+catch (Exception error) when (error is InvalidOperationException or ArgumentException or Win32Exception)
+{
+    Console.Error.WriteLine(error.Message);
+    return 1;
+}
