@@ -5,6 +5,7 @@ using ILGPU.Runtime;
 namespace GpuSelfDual;
 
 /// <summary>A square linear map given by your own code: a matrix-free A, a preconditioner or a weight.</summary>
+/// <remarks>It is called on the thread that solves. An exception from it ends that solve, and leaves the solver usable.</remarks>
 public sealed class LinearOperator
 {
     private readonly Action<DeviceVector, DeviceVector> apply;
@@ -22,7 +23,7 @@ public sealed class LinearOperator
     /// <summary>An operator that runs on the host. On a GPU each use copies a vector there and back.</summary>
     /// <param name="size">The number of rows and of columns.</param>
     /// <param name="apply">Reads x, its first argument, and overwrites every entry of the second with the product.</param>
-    /// <param name="applyTranspose">The same for the transpose. The self-dual methods, BiCG, QMR, CGNR and CGNE need it.</param>
+    /// <param name="applyTranspose">The same for the transpose. The self-dual methods need it, and so does any other that multiplies by Aᵀ.</param>
     public static LinearOperator Create(
         int size, Action<ReadOnlySpan<double>, Span<double>> apply, Action<ReadOnlySpan<double>, Span<double>>? applyTranspose = null)
     {
@@ -33,7 +34,7 @@ public sealed class LinearOperator
     /// <summary>An operator that launches your own ILGPU kernels. It needs <see cref="SolverDevice.FromAccelerator"/>.</summary>
     /// <param name="size">The number of rows and of columns.</param>
     /// <param name="apply">Queues work on the stream that reads x, the first view, and overwrites the second with the product.</param>
-    /// <param name="applyTranspose">The same for the transpose. The self-dual methods, BiCG, QMR, CGNR and CGNE need it.</param>
+    /// <param name="applyTranspose">The same for the transpose. The self-dual methods need it, and so does any other that multiplies by Aᵀ.</param>
     public static LinearOperator FromKernels(
         int size,
         Action<AcceleratorStream, ArrayView<double>, ArrayView<double>> apply,
@@ -44,6 +45,17 @@ public sealed class LinearOperator
     }
 
     internal bool NeedsAccelerator { get; private init; }
+
+    internal LinearOperator Times(double factor)
+    {
+        Action<DeviceVector, DeviceVector>? Scaled(Action<DeviceVector, DeviceVector>? map) => map is null ? null : (x, y) =>
+        {
+            map(x, y);
+            y.Set(factor * y);
+        };
+
+        return factor == 1 ? this : new(Size, Scaled(apply)!, Scaled(applyTranspose)) { NeedsAccelerator = NeedsAccelerator };
+    }
 
     internal Operator ToOperator(string role) => Operator.From(apply, applyTranspose ?? ((_, _) => throw new ArgumentException(
         $"This method multiplies by the transpose of {role}. Pass applyTranspose when you create it, or use GMRES or BiCGSTAB.")));

@@ -3,10 +3,21 @@ using static System.FormattableString;
 namespace GpuSelfDual;
 
 /// <summary>What a solve did, and how well its x fits.</summary>
-public record SolveReport
+public class SolveReport
 {
-    internal SolveReport(IReadOnlyList<SolveAttempt> attempts, SolveAttempt outcome, IReadOnlyList<double> residualHistory, string device) =>
-        (Attempts, Outcome, ResidualHistory, Device) = (attempts, outcome, residualHistory, device);
+    internal SolveReport(SolveState state, SolveAttempt outcome, string device, double relativeResidual, double? errorBound)
+    {
+        (Outcome, Device, RelativeResidual, EnergyErrorBound) = (outcome, device, relativeResidual, errorBound);
+        (Attempts, ResidualHistory, Notes) = (state.Attempts.AsReadOnly(), state.History.AsReadOnly(), state.Notes.AsReadOnly());
+        (InnerIterations, SetupTime, SolveTime) = (state.InnerIterations, state.SetupTime, state.Elapsed - state.SetupTime);
+    }
+
+    private protected SolveReport(SolveReport other)
+    {
+        (Outcome, Device, RelativeResidual, EnergyErrorBound) = (other.Outcome, other.Device, other.RelativeResidual, other.EnergyErrorBound);
+        (Attempts, ResidualHistory, Notes) = (other.Attempts, other.ResidualHistory, other.Notes);
+        (InnerIterations, SetupTime, SolveTime) = (other.InnerIterations, other.SetupTime, other.SolveTime);
+    }
 
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status => Outcome.Status;
@@ -18,13 +29,13 @@ public record SolveReport
     public string Message => Outcome.Message;
 
     /// <summary>‖b − Ax‖ / ‖b‖ of your own system, recomputed from x. It is 0 when b is.</summary>
-    public double RelativeResidual { get; internal init; }
+    public double RelativeResidual { get; }
 
     /// <summary>The outer iterations of all attempts.</summary>
     public int Iterations => ResidualHistory.Count - 1;
 
     /// <summary>The iterations of all inner solves.</summary>
-    public long InnerIterations { get; internal init; }
+    public long InnerIterations { get; }
 
     /// <summary>The relative residual at the start, then the method's running value after each iteration.</summary>
     public IReadOnlyList<double> ResidualHistory { get; }
@@ -39,18 +50,18 @@ public record SolveReport
     public string Device { get; }
 
     /// <summary>Remarks on the solve, such as a move to the CPU, or why there is no error bound.</summary>
-    public IReadOnlyList<string> Notes { get; internal init; } = [];
+    public IReadOnlyList<string> Notes { get; }
 
     /// <summary>
     /// An upper bound on √|eᵀAs e| for the error e of x, if the options asked for it. It is null when As is not definite.
     /// </summary>
-    public double? EnergyErrorBound { get; internal init; }
+    public double? EnergyErrorBound { get; }
 
     /// <summary>The time this call spent opening the device, converting the matrix and building preconditioners.</summary>
-    public TimeSpan SetupTime { get; internal init; }
+    public TimeSpan SetupTime { get; }
 
     /// <summary>The rest of the call's time, transfers of b and x included.</summary>
-    public TimeSpan SolveTime { get; internal init; }
+    public TimeSpan SolveTime { get; }
 
     /// <summary>A summary in one line.</summary>
     public sealed override string ToString() => Invariant(

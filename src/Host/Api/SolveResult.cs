@@ -1,7 +1,7 @@
 namespace GpuSelfDual;
 
 /// <summary>A report together with its x.</summary>
-public sealed record SolveResult : SolveReport
+public sealed class SolveResult : SolveReport
 {
     internal SolveResult(SolveReport report, double[] x)
         : base(report) => X = x;

@@ -33,6 +33,7 @@ public sealed record SolverDevice
     }
 
     /// <summary>Your own ILGPU accelerator. Work goes to its default stream, and you keep ownership of it.</summary>
+    /// <remarks>Dispose the solvers that use it before you dispose it.</remarks>
     /// <exception cref="ArgumentException">It is neither a CUDA nor a CPU accelerator.</exception>
     public static SolverDevice FromAccelerator(Accelerator accelerator)
     {

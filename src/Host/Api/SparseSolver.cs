@@ -1,5 +1,5 @@
 using ILGPU;
-using ILGPU.Runtime;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSelfDual;
 
@@ -32,12 +32,36 @@ public sealed class SparseSolver : IDisposable
     /// <summary>Solves one system from x = 0. Check <see cref="SolveReport.Converged"/> before you use the result.</summary>
     /// <exception cref="ArgumentException">Sizes disagree, b is not finite, or the options are invalid.</exception>
     /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
-    public static SolveResult Solve(SparseMatrix matrix, ReadOnlySpan<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default) =>
-        SolveOnce(new SparseSolver(matrix, options), b, cancellationToken);
+    public static SolveResult Solve(SparseMatrix matrix, ReadOnlySpan<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        using var solver = new SparseSolver(matrix, options);
+        return solver.Solve(b, cancellationToken);
+    }
 
     /// <inheritdoc cref="Solve(SparseMatrix, ReadOnlySpan{double}, SolverOptions?, CancellationToken)"/>
-    public static SolveResult Solve(LinearOperator matrix, ReadOnlySpan<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default) =>
-        SolveOnce(new SparseSolver(matrix, options), b, cancellationToken);
+    public static SolveResult Solve(LinearOperator matrix, ReadOnlySpan<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        using var solver = new SparseSolver(matrix, options);
+        return solver.Solve(b, cancellationToken);
+    }
+
+    /// <summary>Solves one Math.NET system from x = 0. Check <see cref="SolveReport.Converged"/> before you use the result.</summary>
+    /// <inheritdoc cref="Solve(SparseMatrix, ReadOnlySpan{double}, SolverOptions?, CancellationToken)"/>
+    public static SolveResult Solve(Matrix<double> matrix, Vector<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(b);
+        return Solve(matrix.ToGpuSelfDual(), b.AsArray() ?? b.ToArray(), options, cancellationToken);
+    }
+
+    /// <summary>Solves from x = 0 into a new array. Check <see cref="SolveReport.Converged"/> before you use it.</summary>
+    /// <exception cref="ArgumentException">b has the wrong length or is not finite, or the options do not suit the matrix.</exception>
+    /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
+    /// <exception cref="InvalidOperationException">The solver is disposed, or in use by another call.</exception>
+    public SolveResult Solve(ReadOnlySpan<double> b, CancellationToken cancellationToken = default)
+    {
+        var x = GC.AllocateUninitializedArray<double>(Size);
+        return new SolveResult(Solve(b, x, [], cancellationToken), x);
+    }
 
     /// <summary>Solves into a buffer of yours. Cancellation is a status, not an exception, and keeps the best x.</summary>
     /// <param name="b">The right-hand side.</param>
@@ -65,12 +89,9 @@ public sealed class SparseSolver : IDisposable
     {
         using var use = Use();
         CheckLengths(b.Length, x.Length, initialGuess.Length);
-        ArrayView<double>[] views = initialGuess.Length > 0 ? [b, x, initialGuess] : [b, x];
-        if (views.Any(view => view.GetAccelerator() != session.Options.Device.Accelerator))
-        {
-            throw new ArgumentException("Device buffers must belong to the accelerator given to SolverDevice.FromAccelerator in the options.");
-        }
-
+        CheckBuffer(b, nameof(b));
+        CheckBuffer(x, nameof(x));
+        CheckBuffer(initialGuess.Length > 0 ? initialGuess : x, nameof(initialGuess));
         return session.Solve(new AcceleratorVectors(b, x, initialGuess), cancellationToken);
     }
 
@@ -103,20 +124,21 @@ public sealed class SparseSolver : IDisposable
         }
     }
 
-    private static SolveResult SolveOnce(SparseSolver solver, ReadOnlySpan<double> b, CancellationToken cancellationToken)
-    {
-        using (solver)
-        {
-            var x = GC.AllocateUninitializedArray<double>(solver.Size);
-            return new SolveResult(solver.Solve(b, x, [], cancellationToken), x);
-        }
-    }
-
     private void CheckLengths(long b, long x, long initialGuess)
     {
         Require.Length(b, Size, nameof(b));
         Require.Length(x, Size, nameof(x));
         Require.Length(initialGuess == 0 ? Size : initialGuess, Size, nameof(initialGuess));
+    }
+
+    private void CheckBuffer(IArrayView view, string name)
+    {
+        if (view.Buffer.Accelerator != session.Options.Device.Accelerator)
+        {
+            throw new ArgumentException($"{name} must belong to the accelerator given to SolverDevice.FromAccelerator in the options.", name);
+        }
+
+        ObjectDisposedException.ThrowIf(view.Buffer.IsDisposed, view.Buffer);
     }
 
     private ExclusiveUse Use()

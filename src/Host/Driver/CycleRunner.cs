@@ -37,7 +37,7 @@ internal sealed class CycleRunner
                 ? Math.Max(iterates.Target / 2, ReachAfterDrift * iterates.Residual)
                 : Math.Max(iterates.Target, FullReach * iterates.Residual);
             var halt = RunCycle(method, goal, maxIterations - state.Iterations);
-            if (halt == Halt.Indefinite && iterates.BestResidual > iterates.Target)
+            if (halt == Halt.Indefinite && !iterates.HasConverged)
             {
                 return SolveStatus.NotPositiveDefinite;
             }
@@ -59,7 +59,7 @@ internal sealed class CycleRunner
     }
 
     private SolveStatus? Verdict(int maxIterations) =>
-        iterates.BestResidual <= iterates.Target ? SolveStatus.Converged
+        iterates.HasConverged ? SolveStatus.Converged
         : state.Stop.Status ?? (state.Iterations >= maxIterations ? SolveStatus.MaxIterations : state.HasStalled ? SolveStatus.Stagnated : null);
 
     private Halt RunCycle(IterativeMethod method, double goal, int maxIterations)

@@ -22,14 +22,15 @@ internal sealed class DeviceSystem : IDisposable
         {
             if (source.Matrix is not { } a)
             {
-                A = source.Operator!.ToOperator("the matrix-free operator");
+                const string Role = "the matrix-free operator";
+                Scale = mayRescale ? Probe(source.Operator!.ToOperator(Role)) : 1;
+                A = source.Operator!.Times(Scale).ToOperator(Role);
                 return;
             }
 
             var ranges = workspace.Workers.MapRanges(a.RowCount, 1 << 15, (first, end) => Extremes(a, first, end));
             double largest = ranges.Max(range => range.Entry);
-            int exponent = mayRescale && largest > 0 && Math.Abs(Math.ILogB(largest)) > LargestSafeExponent ? Math.ILogB(largest) : 0;
-            Scale = Math.ScaleB(HasNegativeDiagonal(a) ? -1 : 1, Math.Clamp(-exponent, -1022, 1022));
+            Scale = ScaleFor(mayRescale && largest > 0 ? Math.ILogB(largest) : 0, HasNegativeDiagonal(a));
             RoundingGain = Math.Abs(Scale) * largest * Math.Pow(ranges.Max(range => range.RowLength) + 1, 2) * Math.ScaleB(1, -53);
             matrix = new HostMatrix(workspace, a, Scale);
             A = matrix.ToOperator(workspace);
@@ -58,6 +59,18 @@ internal sealed class DeviceSystem : IDisposable
         "These options need the entries of A, which a matrix-free operator does not give. Use no preconditioner, a custom one, or an inner CG.");
 
     public void Dispose() => workspace.Dispose();
+
+    private static double ScaleFor(int exponent, bool isNegative) =>
+        Math.ScaleB(isNegative ? -1 : 1, Math.Abs(exponent) > LargestSafeExponent ? Math.Clamp(-exponent, -1022, 1022) : 0);
+
+    // One product shows the size of an operator, and the sign of its symmetric part if that is definite.
+    private double Probe(Operator a)
+    {
+        using var scratch = workspace.Child();
+        var (w, product, scalars) = (SymmetricParts.RandomVector(scratch, Size), scratch.Vector(Size), scratch.Scalars());
+        a.Apply(w, product);
+        return ScaleFor(product.Normalize(scalars).Exponent, scalars.Dot(w, product).Read() < 0);
+    }
 
     private static bool HasNegativeDiagonal(SparseMatrix a)
     {

@@ -37,6 +37,8 @@ internal sealed class Iterates(Workspace workspace, int size)
     /// <summary>The relative residual to reach.</summary>
     public double Target { get; set; }
 
+    public bool HasConverged => BestResidual <= Target;
+
     private DeviceSystem System => system!;
 
     // The user's x is 2^XExponent times ours, with the sign of the matrix's scale.
@@ -45,25 +47,14 @@ internal sealed class Iterates(Workspace workspace, int size)
     /// <summary>Reads b and starts from x = 0.</summary>
     public void Load<TVectors>(TVectors vectors) where TVectors : IUserVectors, allows ref struct
     {
-        const int Step = 600;
         vectors.ReadB(b);
-        double norm = scalars.Norm(b).Read();
-        bExponent = norm > 1e100 ? Step : norm < 1e-100 ? -Step : 0;
-        if (bExponent != 0)
-        {
-            Rescale(b, -bExponent);
-            norm = scalars.Norm(b).Read();
-        }
-
-        if (!double.IsFinite(norm))
+        (system, (bExponent, BNorm)) = (null, b.Normalize(scalars));
+        if (!double.IsFinite(BNorm))
         {
             throw new ArgumentException("b has an entry that is NaN or infinite. Every entry must be a finite number.");
         }
 
-        int exponent = norm == 0 ? 0 : Math.ILogB(norm);
-        Rescale(b, -exponent);
-        (system, bExponent, BNorm) = (null, bExponent + exponent, Math.ScaleB(norm, -exponent));
-        Residual = BestResidual = norm == 0 ? 0 : 1;
+        Residual = BestResidual = BNorm == 0 ? 0 : 1;
         X.Clear();
         best.Clear();
         R.Set(b);
@@ -76,7 +67,7 @@ internal sealed class Iterates(Workspace workspace, int size)
         if (vectors.HasGuess && BNorm > 0)
         {
             vectors.ReadGuess(X);
-            Rescale(X, -XExponent, System.Scale);
+            X.Rescale(-XExponent, System.Scale);
             Review(alsoSaved: false);
             if (!(Residual <= BestResidual))
             {
@@ -120,6 +111,11 @@ internal sealed class Iterates(Workspace workspace, int size)
     /// <summary>The error bound of the best iterate, in the user's scale.</summary>
     public double BoundError(EnergyBound bound)
     {
+        if (BNorm == 0)
+        {
+            return 0;
+        }
+
         OnHost(best, (x, r) =>
         {
             ExactResidual.Subtract(System.Source.Matrix!, System.Scale, x, r);
@@ -132,37 +128,30 @@ internal sealed class Iterates(Workspace workspace, int size)
     {
         if (system is not null)
         {
-            Rescale(best, XExponent, System.Scale);
+            best.Rescale(XExponent, System.Scale);
         }
 
         vectors.WriteX(best);
-    }
-
-    // In steps, since the whole factor may be out of range.
-    private static void Rescale(DeviceVector vector, int exponent, double sign = 1)
-    {
-        for (double factor = Math.Sign(sign); exponent != 0 || factor < 0; factor = 1)
-        {
-            int step = Math.Clamp(exponent, -1000, 1000);
-            vector.Set(Math.ScaleB(factor, step) * vector);
-            exponent -= step;
-        }
     }
 
     private double Judge(DeviceVector x)
     {
         if (Math.Abs(XExponent) > ExtremeExponent)
         {
-            Rescale(x, XExponent);
-            Rescale(x, -XExponent);
+            x.Rescale(XExponent);
+            x.Rescale(-XExponent);
         }
 
         System.A.Residual(b, x, R);
         (scalars[0], scalars[1]) = (scalars.Norm(R), scalars.Norm(x));
         Span<double> norms = stackalloc double[2];
         scalars.Read(norms);
-        double residual = double.IsFinite(norms[1]) ? norms[0] / BNorm : double.NaN;
-        if (residual <= Target && residual + (System.RoundingGain * norms[1] / BNorm) > Target && !System.IsMatrixFree)
+
+        // The norm of x overflows long before its entries do.
+        double xNorm = double.IsPositiveInfinity(norms[1]) ? OnHost(x, (entries, copy) => entries.CopyTo(copy)) : norms[1] / BNorm;
+        double residual = double.IsFinite(Math.ScaleB(xNorm, Math.Min(XExponent, ExtremeExponent))) ? norms[0] / BNorm : double.NaN;
+        double noise = System.RoundingGain * xNorm;
+        if (residual < BestResidual && residual + noise > (residual <= Target ? Target : 2 * residual))
         {
             // So near the rounding error, the residual may be small by luck. Both ways of computing it must agree.
             residual = Math.Max(residual, OnHost(x, (entries, r) => ExactResidual.Subtract(System.Source.Matrix!, System.Scale, entries, r)));

@@ -51,6 +51,13 @@ internal sealed class SolveState(IProgress<SolveProgress>? progress, StopSignal?
         return !HasStalled;
     }
 
+    /// <summary>Records the end of an attempt.</summary>
+    public SolveAttempt Record(Route route, SolveStatus status, int iterations = 0, string? message = null)
+    {
+        Attempts.Add(new SolveAttempt(route, status, iterations, message ?? StatusMessages.For(status)));
+        return Attempts[^1];
+    }
+
     public T SetUp<T>(Func<T> build)
     {
         long before = Stopwatch.GetTimestamp();

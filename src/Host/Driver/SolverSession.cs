@@ -8,7 +8,8 @@ internal sealed class SolverSession : IDisposable
     private readonly SolveState state;
     private SystemSource source;
     private SolverDevice choice;
-    private (ComputeDevice Device, SolveEngine Engine)? open;
+    private ComputeDevice? device;
+    private SolveEngine? engine;
     private string? moveNote;
 
     public SolverSession(SystemSource source, SolverOptions options)
@@ -26,38 +27,41 @@ internal sealed class SolverSession : IDisposable
     public SolveReport Solve<TVectors>(TVectors vectors, CancellationToken cancellationToken) where TVectors : IUserVectors, allows ref struct
     {
         state.Begin(Options.TimeLimit, cancellationToken);
+        return Continue(vectors, Options.Tolerance);
+    }
+
+    /// <summary>Takes the last solve on to another tolerance. Its limits, its token and its report span both calls.</summary>
+    public SolveReport Continue<TVectors>(TVectors vectors, double tolerance) where TVectors : IUserVectors, allows ref struct
+    {
         try
         {
-            return SolveOnDevice(vectors);
+            return SolveOnDevice(vectors, tolerance);
         }
         catch (DeviceException failure) when (failure.IsOutOfMemory && choice == SolverDevice.Auto)
         {
             (choice, moveNote) = (SolverDevice.Cpu, $"The solve moved to the cpu device. {failure.Message}");
-            return SolveOnDevice(vectors);
+            return SolveOnDevice(vectors, tolerance);
         }
     }
 
     public void Dispose()
     {
-        open?.Device.Dispose();
-        open = null;
+        device?.Dispose();
+        (device, engine) = (null, null);
     }
 
-    private SolveReport SolveOnDevice<TVectors>(TVectors vectors) where TVectors : IUserVectors, allows ref struct
+    private SolveReport SolveOnDevice<TVectors>(TVectors vectors, double tolerance) where TVectors : IUserVectors, allows ref struct
     {
-        if (moveNote is not null)
+        if (moveNote is not null && !state.Notes.Contains(moveNote))
         {
             state.Notes.Add(moveNote);
         }
 
         try
         {
-            open ??= state.SetUp(() =>
-            {
-                var device = choice.Open(Options.Threads ?? Environment.ProcessorCount);
-                return (device, new SolveEngine(device, Options, state, Size));
-            });
-            return open.Value.Engine.Solve(source, vectors);
+            device ??= state.SetUp(() => choice.Open(Options.Threads ?? Environment.ProcessorCount));
+            engine ??= state.SetUp(() => new SolveEngine(device, Options, state, Size));
+            return engine.Solve(source, vectors, tolerance);
         }
         catch (Exception error) when (error is DeviceException or OutOfMemoryException)
         {

@@ -6,7 +6,8 @@ internal static class StatusMessages
     public const string IndefiniteAdvice = "Try the automatic method, SD-MINRES, GMRES, or a shifted weight.";
 
     public const string RoundingLimit =
-        "The residual is down to the rounding error of Ax, so no method can reduce it. Loosen the tolerance; if it is already loose, the matrix is nearly singular.";
+        "The residual is down to the rounding error of Ax, so doubles can take it no further. "
+        + "Loosen the tolerance; if it is already loose, the matrix is singular or nearly so.";
 
     public static string For(SolveStatus status) => status switch
     {
