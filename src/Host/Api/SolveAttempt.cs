@@ -5,8 +5,8 @@ public sealed class SolveAttempt
 {
     private readonly Route route;
 
-    internal SolveAttempt(Route route, SolveStatus status, int iterations, string message) =>
-        (this.route, Status, Iterations, Message) = (route, status, iterations, message);
+    internal SolveAttempt(Route route, SolveStatus status, int iterations, string message, bool reusedSetup) =>
+        (this.route, Status, Iterations, Message, ReusedSetup) = (route, status, iterations, message, reusedSetup);
 
     /// <summary>The outer iteration.</summary>
     public SolverMethod Method => route.Method;
@@ -22,6 +22,9 @@ public sealed class SolveAttempt
 
     /// <summary>Why it was chosen, in words.</summary>
     public string Reason => route.Reason;
+
+    /// <summary>Whether its preconditioner or weight was left from an earlier solve, so that none had to be built.</summary>
+    public bool ReusedSetup { get; }
 
     /// <summary>How it ended.</summary>
     public SolveStatus Status { get; }

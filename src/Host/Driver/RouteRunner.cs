@@ -51,7 +51,7 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
         {
             int index = (first + step) % routes.Count;
             var attempt = Try(routes[index], isLast: step == routes.Count - 1);
-            if (attempt.Status is SolveStatus.Converged or SolveStatus.Cancelled or SolveStatus.TimeLimit || attempt.Message == StatusMessages.RoundingLimit)
+            if (attempt.Status is SolveStatus.Converged or SolveStatus.Cancelled or SolveStatus.TimeLimit)
             {
                 // A b that no route solves says nothing about the next one, so only these ends move the starting point.
                 first = index;
@@ -59,7 +59,7 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
             }
 
             singular ??= attempt.Status == SolveStatus.Singular ? attempt : null;
-            if (attempt.Status == SolveStatus.MaxIterations || step == routes.Count - 1)
+            if (attempt.Status == SolveStatus.MaxIterations || attempt.Message == StatusMessages.RoundingLimit || step == routes.Count - 1)
             {
                 return singular ?? attempt;
             }
@@ -89,29 +89,29 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
 
     private SolveAttempt Try(Route route, bool isLast)
     {
+        var kept = ReferenceEquals(prepared?.Route, route) ? prepared?.Method : null;
+        int before = state.Iterations;
+        SolveAttempt End(SolveStatus status, string? message = null) => state.Record(route, status, state.Iterations - before, message, kept is not null);
         if (iterates.HasConverged)
         {
-            return state.Record(route, SolveStatus.Converged);
+            return End(SolveStatus.Converged);
         }
 
-        int before = state.Iterations;
         try
         {
-            var method = ReferenceEquals(prepared?.Route, route) ? prepared!.Value.Method : state.SetUp(() => Prepare(route));
+            var method = kept ?? state.SetUp(() => Prepare(route));
             state.BeginAttempt(route.Patience, iterates.BestResidual);
             var status = cycles.Run(method, options.MaxIterations);
 
             // Near the limit another route may still gain the missing fraction of a digit, if trying it is cheap.
             bool isHopeless = status is SolveStatus.Stagnated or SolveStatus.Breakdown or SolveStatus.Diverged
                 && (isLast || system!.Size > Planner.SmallSize || iterates.BestResidual > 10 * iterates.Target) && iterates.IsAtRoundingLimit();
-            return isHopeless
-                ? state.Record(route, SolveStatus.Stagnated, state.Iterations - before, StatusMessages.RoundingLimit)
-                : state.Record(route, status, state.Iterations - before);
+            return isHopeless ? End(SolveStatus.Stagnated, StatusMessages.RoundingLimit) : End(status);
         }
         catch (SetupException failure)
         {
             device.Queue.Resume();
-            return state.Record(route, failure.Status, state.Iterations - before, failure.Message);
+            return End(failure.Status, failure.Message);
         }
     }
 

@@ -48,13 +48,13 @@ internal sealed class SolveState(IProgress<SolveProgress>? progress, StopSignal?
         }
 
         HasStalled |= Iterations - milestone.Iteration >= patience;
-        return !HasStalled;
+        return !HasStalled && Stop.Status is null;
     }
 
     /// <summary>Records the end of an attempt.</summary>
-    public SolveAttempt Record(Route route, SolveStatus status, int iterations = 0, string? message = null)
+    public SolveAttempt Record(Route route, SolveStatus status, int iterations = 0, string? message = null, bool reusedSetup = false)
     {
-        Attempts.Add(new SolveAttempt(route, status, iterations, message ?? StatusMessages.For(status)));
+        Attempts.Add(new SolveAttempt(route, status, iterations, message ?? StatusMessages.For(status), reusedSetup));
         return Attempts[^1];
     }
 

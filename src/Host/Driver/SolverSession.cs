@@ -26,6 +26,7 @@ internal sealed class SolverSession : IDisposable
 
     public SolveReport Solve<TVectors>(TVectors vectors, CancellationToken cancellationToken) where TVectors : IUserVectors, allows ref struct
     {
+        ObjectDisposedException.ThrowIf(choice.Accelerator is { IsDisposed: true }, typeof(ILGPU.Runtime.Accelerator));
         state.Begin(Options.TimeLimit, cancellationToken);
         return Continue(vectors, Options.Tolerance);
     }
