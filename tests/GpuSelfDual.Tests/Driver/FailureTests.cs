@@ -68,9 +68,10 @@ public class FailureTests
     [MemberData(nameof(Devices))]
     public void ConsistentSingularSystemsConvergeUnderAuto(string device)
     {
+        var options = TestDevices.Options(device);
         int side = device == "cpu" ? 40 : 6;
         SparseMatrix[] matrices = [Cases.Neumann(side, 0), Cases.Neumann(side, 5), Dense.ToSparse(new double[,] { { 2, 1, 1 }, { 0, 0, 0 }, { -1, 0, 3 } })];
-        Assert.All(matrices, a => SparseSolver.Solve(a, a.Multiply(a.RandomB()), TestDevices.Options(device)).AssertSolves(a, a.Multiply(a.RandomB())));
+        Assert.All(matrices, a => SparseSolver.Solve(a, a.Multiply(a.RandomB()), options).AssertSolves(a, a.Multiply(a.RandomB())));
     }
 
     [Fact]
@@ -96,20 +97,24 @@ public class FailureTests
 
     [Theory]
     [MemberData(nameof(Spread))]
-    public void AnOperatorThatOverflowsLeavesAFiniteX(string device, SolverMethod method) => Assert.All([double.NaN, 1e308], poison =>
+    public void AnOperatorThatOverflowsLeavesAFiniteX(string device, SolverMethod method)
     {
-        var a = Cases.Flow(4, method);
-        int products = 0;
-        Action<ReadOnlySpan<double>, Span<double>> Poisoned(SparseMatrix matrix) => (x, y) =>
+        var options = Cases.Options(device, method);
+        Assert.All([double.NaN, 1e308], poison =>
         {
-            matrix.Multiply(x, y);
-            y[0] += ++products > 6 ? poison : 0;
-        };
+            var a = Cases.Flow(4, method);
+            int products = 0;
+            Action<ReadOnlySpan<double>, Span<double>> Poisoned(SparseMatrix matrix) => (x, y) =>
+            {
+                matrix.Multiply(x, y);
+                y[0] += ++products > 6 ? poison : 0;
+            };
 
-        var result = SparseSolver.Solve(LinearOperator.Create(a.RowCount, Poisoned(a), Poisoned(a.Transpose())), a.RandomB(), Cases.Options(device, method));
-        result.AssertHonest(a, a.RandomB());
-        Assert.Contains(result.Status, new[] { SolveStatus.Diverged, SolveStatus.Breakdown, SolveStatus.NotPositiveDefinite });
-    });
+            var result = SparseSolver.Solve(LinearOperator.Create(a.RowCount, Poisoned(a), Poisoned(a.Transpose())), a.RandomB(), options);
+            result.AssertHonest(a, a.RandomB());
+            Assert.Contains(result.Status, new[] { SolveStatus.Diverged, SolveStatus.Breakdown, SolveStatus.NotPositiveDefinite });
+        });
+    }
 
     [Theory]
     [MemberData(nameof(Spread))]

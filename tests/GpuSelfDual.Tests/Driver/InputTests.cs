@@ -9,11 +9,15 @@ public class InputTests
 
     [Theory]
     [MemberData(nameof(Spread))]
-    public void OneUnknownIsSolved(string device, SolverMethod method) => Assert.All([4.0, -4], entry =>
+    public void OneUnknownIsSolved(string device, SolverMethod method)
     {
-        var a = Dense.ToSparse(new[,] { { entry } });
-        SparseSolver.Solve(a, [3], Cases.Options(device, method)).AssertSolves(a, [3]);
-    });
+        var options = Cases.Options(device, method);
+        Assert.All([4.0, -4], entry =>
+        {
+            var a = Dense.ToSparse(new[,] { { entry } });
+            SparseSolver.Solve(a, [3], options).AssertSolves(a, [3]);
+        });
+    }
 
     [Theory]
     [MemberData(nameof(Devices))]

@@ -15,6 +15,7 @@ public class RandomSystemTests
     public void EveryReportIsHonest(string device, SolverMethod method)
     {
         bool isFast = device == "cpu";
+        var options = Cases.Options(device, method) with { MaxIterations = isFast ? 300 : 8 };
         int converged = 0, count = isFast ? 40 * Kinds : Kinds;
         Assert.All(Enumerable.Range(0, count), seed =>
         {
@@ -22,7 +23,7 @@ public class RandomSystemTests
             var a = RandomMatrix(random, random.Next(2, isFast ? 25 : 5), seed % Kinds, Cases.NeedsSymmetry(method));
             var b = random.Next(2) == 0 ? a.RandomB(seed) : a.Multiply(a.RandomB(seed));
             double tolerance = seed % Kinds == 0 ? 1e-8 : Math.Pow(10, -random.Next(2, 17));
-            var result = SparseSolver.Solve(a, b, Cases.Options(device, method) with { Tolerance = tolerance, MaxIterations = isFast ? 300 : 8 });
+            var result = SparseSolver.Solve(a, b, options with { Tolerance = tolerance });
             result.AssertHonest(a, b, tolerance);
             converged += result.Converged ? 1 : 0;
         });

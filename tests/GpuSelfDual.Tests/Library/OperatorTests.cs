@@ -7,6 +7,8 @@ public class OperatorTests
 
     public static TheoryData<string, SolverMethod> Spread => Cases.Spread;
 
+    public static MatrixTheoryData<string, double> Scales => TestDevices.With([1, -1e150]);
+
     [Theory]
     [MemberData(nameof(Spread))]
     public void AMatrixFreeOperatorIsSolved(string device, SolverMethod method)
@@ -26,8 +28,8 @@ public class OperatorTests
     }
 
     [Theory]
-    [MemberData(nameof(Devices))]
-    public void TheInverseAsAPreconditionerSolvesInOneIteration(string device) => Assert.All([1, -1e150], scale =>
+    [MemberData(nameof(Scales))]
+    public void TheInverseAsAPreconditionerSolvesInOneIteration(string device, double scale)
     {
         var unscaled = Cases.Flow(4);
         var (a, inverse) = (unscaled.Scaled(scale), Dense.ToSparse(Dense.Of(unscaled).Inverse()).Scaled(1 / scale));
@@ -37,7 +39,7 @@ public class OperatorTests
             result.AssertSolves(a, a.RandomB());
             Assert.Equal((Preconditioner.Custom, 1), (result.Outcome.Preconditioner, result.Iterations));
         });
-    });
+    }
 
     [Theory]
     [MemberData(nameof(Devices))]
