@@ -34,7 +34,8 @@ for (int step = 1; step <= Steps; step++)
     expected = (expected.X + (TimeStep * wind.X), expected.Y + (TimeStep * wind.Y));
     if (step % 5 == 0)
     {
-        Console.WriteLine($"t = {step * TimeStep:0.00}: the puff is at ({Centre().X:0.000}, {Centre().Y:0.000}) after {report.Iterations} iterations");
+        Console.WriteLine(
+            $"t = {step * TimeStep:0.00}: the puff is at ({Centre().X:0.000}, {Centre().Y:0.000}) after {report.Iterations} iterations");
     }
 }
 
@@ -55,6 +56,7 @@ SparseMatrix StepMatrix((double X, double Y) wind) => new ConvectionDiffusion
 
 (double X, double Y) Centre()
 {
-    double Mean(Func<GridPoint, double> of) => concentration.Select((value, i) => value * of(grid.Coordinates(i))).Sum() / concentration.Sum();
+    double Mean(Func<GridPoint, double> of) =>
+        concentration.Select((value, i) => value * of(grid.Coordinates(i))).Sum() / concentration.Sum();
     return (Mean(p => p.X), Mean(p => p.Y));
 }

@@ -23,18 +23,18 @@ public sealed class LinearOperator
     /// <summary>An operator that runs on the host. On a GPU each use copies a vector there and back.</summary>
     /// <param name="size">The number of rows and of columns.</param>
     /// <param name="apply">Reads x, its first argument, and overwrites every entry of the second with the product.</param>
-    /// <param name="applyTranspose">The same for the transpose. The self-dual methods need it, and so does any other that multiplies by Aᵀ.</param>
+    /// <param name="applyTranspose">The same for the transpose, which the self-dual methods and a few others need.</param>
     public static LinearOperator Create(
         int size, Action<ReadOnlySpan<double>, Span<double>> apply, Action<ReadOnlySpan<double>, Span<double>>? applyTranspose = null)
     {
         ArgumentNullException.ThrowIfNull(apply);
-        return new(size, (x, y) => x.Device.RunOnHost(x, y, apply), applyTranspose is null ? null : (x, y) => x.Device.RunOnHost(x, y, applyTranspose));
+        return new(size, OnHost(apply), applyTranspose is null ? null : OnHost(applyTranspose));
     }
 
     /// <summary>An operator that launches your own ILGPU kernels. It needs <see cref="SolverDevice.FromAccelerator"/>.</summary>
     /// <param name="size">The number of rows and of columns.</param>
     /// <param name="apply">Queues work on the stream that reads x, the first view, and overwrites the second with the product.</param>
-    /// <param name="applyTranspose">The same for the transpose. The self-dual methods need it, and so does any other that multiplies by Aᵀ.</param>
+    /// <param name="applyTranspose">The same for the transpose, which the self-dual methods and a few others need.</param>
     public static LinearOperator FromKernels(
         int size,
         Action<AcceleratorStream, ArrayView<double>, ArrayView<double>> apply,
@@ -60,7 +60,11 @@ public sealed class LinearOperator
     internal Operator ToOperator(string role) => Operator.From(apply, applyTranspose ?? ((_, _) => throw new ArgumentException(
         $"This method multiplies by the transpose of {role}. Pass applyTranspose when you create it, or use GMRES or BiCGSTAB.")));
 
-    private static Action<DeviceVector, DeviceVector> Launching(Action<AcceleratorStream, ArrayView<double>, ArrayView<double>> kernels) => (x, y) =>
+    private static Action<DeviceVector, DeviceVector> OnHost(Action<ReadOnlySpan<double>, Span<double>> function) =>
+        (x, y) => x.Device.RunOnHost(x, y, function);
+
+    private static Action<DeviceVector, DeviceVector> Launching(
+        Action<AcceleratorStream, ArrayView<double>, ArrayView<double>> kernels) => (x, y) =>
     {
         x.Device.Queue.BeginKernel();
         kernels(((GpuDevice)x.Device).Stream, x.View(), y.View());

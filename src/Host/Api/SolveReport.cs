@@ -14,7 +14,8 @@ public class SolveReport
 
     private protected SolveReport(SolveReport other)
     {
-        (Outcome, Device, RelativeResidual, EnergyErrorBound) = (other.Outcome, other.Device, other.RelativeResidual, other.EnergyErrorBound);
+        (Outcome, Device) = (other.Outcome, other.Device);
+        (RelativeResidual, EnergyErrorBound) = (other.RelativeResidual, other.EnergyErrorBound);
         (Attempts, ResidualHistory, Notes) = (other.Attempts, other.ResidualHistory, other.Notes);
         (InnerIterations, SetupTime, SolveTime) = (other.InnerIterations, other.SetupTime, other.SolveTime);
     }
@@ -64,6 +65,7 @@ public class SolveReport
     public TimeSpan SolveTime { get; }
 
     /// <summary>A summary in one line.</summary>
-    public sealed override string ToString() => Invariant(
-        $"{Status} after {Iterations} iterations of {Outcome} on {Device}: relative residual {RelativeResidual:0.0e+0}, {(SetupTime + SolveTime).TotalSeconds:0.000} s");
+    public sealed override string ToString() =>
+        Invariant($"{Status} after {Iterations} iterations of {Outcome} on {Device}: ")
+        + Invariant($"relative residual {RelativeResidual:0.0e+0}, {(SetupTime + SolveTime).TotalSeconds:0.000} s");
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using GpuSelfDual.Devices;
 using ILGPU.Runtime;
 using static System.FormattableString;
@@ -40,13 +41,14 @@ public sealed record SolverDevice
         ArgumentNullException.ThrowIfNull(accelerator);
         return accelerator.AcceleratorType is AcceleratorType.Cuda or AcceleratorType.CPU
             ? new(accelerator.Name, null, accelerator)
-            : throw new ArgumentException($"{accelerator.AcceleratorType} accelerators are not supported. Use a CUDA or CPU one.", nameof(accelerator));
+            : throw new ArgumentException(
+                $"{accelerator.AcceleratorType} accelerators are not supported. Use a CUDA or CPU one.", nameof(accelerator));
     }
 
     /// <summary>Lists the CPU, the emulator and each GPU, or says why there is no GPU.</summary>
     public static IReadOnlyList<DeviceInfo> List() =>
     [
-        new(Cpu, true, Invariant($"{Environment.ProcessorCount} threads, {System.Runtime.InteropServices.RuntimeInformation.ProcessArchitecture}")),
+        new(Cpu, true, Invariant($"{Environment.ProcessorCount} threads, {RuntimeInformation.ProcessArchitecture}")),
         new(Emulator, true, "the GPU kernels on ILGPU's CPU accelerator, for tests"),
         .. Accelerators.CudaProblem is { } problem
             ? [new DeviceInfo(Cuda(), false, problem)]
@@ -65,6 +67,8 @@ public sealed record SolverDevice
         }
 
         bool isCpu = this == Cpu || (this == Auto && Accelerators.CudaProblem is not null);
-        return isCpu ? new CpuDevice(threads) : new GpuDevice(this == Emulator ? Accelerators.Emulator : Accelerators.Gpu(gpu ?? 0), threads);
+        return isCpu
+            ? new CpuDevice(threads)
+            : new GpuDevice(this == Emulator ? Accelerators.Emulator : Accelerators.Gpu(gpu ?? 0), threads);
     }
 }

@@ -32,14 +32,16 @@ public sealed class SparseSolver : IDisposable
     /// <summary>Solves one system from x = 0. Check <see cref="SolveReport.Converged"/> before you use the result.</summary>
     /// <exception cref="ArgumentException">Sizes disagree, b is not finite, or the options are invalid.</exception>
     /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
-    public static SolveResult Solve(SparseMatrix matrix, ReadOnlySpan<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default)
+    public static SolveResult Solve(
+        SparseMatrix matrix, ReadOnlySpan<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default)
     {
         using var solver = new SparseSolver(matrix, options);
         return solver.Solve(b, cancellationToken);
     }
 
     /// <inheritdoc cref="Solve(SparseMatrix, ReadOnlySpan{double}, SolverOptions?, CancellationToken)"/>
-    public static SolveResult Solve(LinearOperator matrix, ReadOnlySpan<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default)
+    public static SolveResult Solve(
+        LinearOperator matrix, ReadOnlySpan<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default)
     {
         using var solver = new SparseSolver(matrix, options);
         return solver.Solve(b, cancellationToken);
@@ -47,7 +49,8 @@ public sealed class SparseSolver : IDisposable
 
     /// <summary>Solves one Math.NET system from x = 0. Check <see cref="SolveReport.Converged"/> before you use the result.</summary>
     /// <inheritdoc cref="Solve(SparseMatrix, ReadOnlySpan{double}, SolverOptions?, CancellationToken)"/>
-    public static SolveResult Solve(Matrix<double> matrix, Vector<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default)
+    public static SolveResult Solve(
+        Matrix<double> matrix, Vector<double> b, SolverOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(b);
         return Solve(matrix.ToGpuSelfDual(), b.AsArray() ?? b.ToArray(), options, cancellationToken);
@@ -71,7 +74,8 @@ public sealed class SparseSolver : IDisposable
     /// <exception cref="ArgumentException">A length is wrong, an input is not finite, or the options do not suit the matrix.</exception>
     /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
     /// <exception cref="InvalidOperationException">The solver is disposed, or in use by another call.</exception>
-    public SolveReport Solve(ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> initialGuess = default, CancellationToken cancellationToken = default)
+    public SolveReport Solve(
+        ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> initialGuess = default, CancellationToken cancellationToken = default)
     {
         using var use = Use();
         CheckLengths(b.Length, x.Length, initialGuess.Length);
@@ -85,7 +89,8 @@ public sealed class SparseSolver : IDisposable
     /// the host. x is complete when the call returns.
     /// </summary>
     /// <inheritdoc cref="Solve(ReadOnlySpan{double}, Span{double}, ReadOnlySpan{double}, CancellationToken)"/>
-    public SolveReport SolveOnDevice(ArrayView<double> b, ArrayView<double> x, ArrayView<double> initialGuess = default, CancellationToken cancellationToken = default)
+    public SolveReport SolveOnDevice(
+        ArrayView<double> b, ArrayView<double> x, ArrayView<double> initialGuess = default, CancellationToken cancellationToken = default)
     {
         using var use = Use();
         CheckLengths(b.Length, x.Length, initialGuess.Length);
@@ -106,7 +111,8 @@ public sealed class SparseSolver : IDisposable
         using var use = Use();
         if (Require.Square(matrix).RowCount != Size)
         {
-            throw new ArgumentException($"The new matrix has {matrix.RowCount} rows, but the solver was made for {Size}.", nameof(matrix));
+            throw new ArgumentException(
+                $"The new matrix has {matrix.RowCount} rows, but the solver was made for {Size}.", nameof(matrix));
         }
 
         session.Replace(new SystemSource(matrix, null));
@@ -135,7 +141,8 @@ public sealed class SparseSolver : IDisposable
     {
         if (view.Buffer.Accelerator != session.Options.Device.Accelerator)
         {
-            throw new ArgumentException($"{name} must belong to the accelerator given to SolverDevice.FromAccelerator in the options.", name);
+            throw new ArgumentException(
+                $"{name} must belong to the accelerator given to SolverDevice.FromAccelerator in the options.", name);
         }
 
         ObjectDisposedException.ThrowIf(view.Buffer.IsDisposed, view.Buffer);

@@ -16,7 +16,10 @@ internal sealed class CycleRunner
     public CycleRunner(Workspace workspace, Iterates iterates, SolveState state)
     {
         (this.iterates, this.state, scalars) = (iterates, state, workspace.Scalars());
-        Monitor = new ConvergenceMonitor(workspace, state.Stop, Halt.Converged, iterates.Saved) { Observer = norm => state.Record(norm / iterates.BNorm) };
+        Monitor = new ConvergenceMonitor(workspace, state.Stop, Halt.Converged, iterates.Saved)
+        {
+            Observer = norm => state.Record(norm / iterates.BNorm),
+        };
     }
 
     public ConvergenceMonitor Monitor { get; }
@@ -48,7 +51,8 @@ internal sealed class CycleRunner
             bool isLost = halt == Halt.Diverged || !double.IsFinite(iterates.Residual);
             if (failures > (isLost ? 0 : 1))
             {
-                return Verdict(maxIterations) ?? (isLost ? SolveStatus.Diverged : halt == Halt.Breakdown ? SolveStatus.Breakdown : SolveStatus.Stagnated);
+                return Verdict(maxIterations)
+                    ?? (isLost ? SolveStatus.Diverged : halt == Halt.Breakdown ? SolveStatus.Breakdown : SolveStatus.Stagnated);
             }
 
             if (isLost)
@@ -60,14 +64,18 @@ internal sealed class CycleRunner
 
     private SolveStatus? Verdict(int maxIterations) =>
         iterates.HasConverged ? SolveStatus.Converged
-        : state.Stop.Status ?? (state.Iterations >= maxIterations ? SolveStatus.MaxIterations : state.HasStalled ? SolveStatus.Stagnated : null);
+        : state.Stop.Status is { } stopped ? stopped
+        : state.Iterations >= maxIterations ? SolveStatus.MaxIterations
+        : state.HasStalled ? SolveStatus.Stagnated
+        : null;
 
     private Halt RunCycle(IterativeMethod method, double goal, int maxIterations)
     {
         Halt halt;
         try
         {
-            Monitor.Start(iterates.X, scalars.Constant(iterates.Residual * iterates.BNorm), scalars.Constant(goal * iterates.BNorm), maxIterations);
+            Monitor.Start(
+                iterates.X, scalars.Constant(iterates.Residual * iterates.BNorm), scalars.Constant(goal * iterates.BNorm), maxIterations);
             method.Iterate(iterates.R, Monitor);
             halt = Monitor.Finish();
         }

@@ -56,7 +56,8 @@ internal sealed class DeviceSystem : IDisposable
     public bool IsMatrixFree => matrix is null;
 
     public HostMatrix Matrix => matrix ?? throw new ArgumentException(
-        "These options need the entries of A, which a matrix-free operator does not give. Use no preconditioner, a custom one, or an inner CG.");
+        "These options need the entries of A, which a matrix-free operator does not give. "
+        + "Use no preconditioner, a custom one, or an inner CG.");
 
     public void Dispose() => workspace.Dispose();
 

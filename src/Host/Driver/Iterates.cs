@@ -147,14 +147,15 @@ internal sealed class Iterates(Workspace workspace, int size)
         Span<double> norms = stackalloc double[2];
         scalars.Read(norms);
 
-        // The norm of x overflows long before its entries do.
+        // The norm of x overflows long before its entries do. An x that is not finite in the user's scale does not count.
         double xNorm = double.IsPositiveInfinity(norms[1]) ? OnHost(x, (entries, copy) => entries.CopyTo(copy)) : norms[1] / BNorm;
         double residual = double.IsFinite(Math.ScaleB(xNorm, Math.Min(XExponent, ExtremeExponent))) ? norms[0] / BNorm : double.NaN;
         double noise = System.RoundingGain * xNorm;
         if (residual < BestResidual && residual + noise > (residual <= Target ? Target : 2 * residual))
         {
             // So near the rounding error, the residual may be small by luck. Both ways of computing it must agree.
-            residual = Math.Max(residual, OnHost(x, (entries, r) => ExactResidual.Subtract(System.Source.Matrix!, System.Scale, entries, r)));
+            double exact = OnHost(x, (entries, r) => ExactResidual.Subtract(System.Source.Matrix!, System.Scale, entries, r));
+            residual = Math.Max(residual, exact);
         }
 
         if (residual < BestResidual)

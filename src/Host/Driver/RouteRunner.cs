@@ -15,7 +15,8 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
     private (Route Route, Workspace Workspace, IterativeMethod Method)? prepared;
 
     /// <summary>The route that a solve would start with.</summary>
-    public Route Current => routes.Count > 0 ? routes[first] : new Route(options.Method, Preconditioner.None, "The solve ended before its set-up did.");
+    public Route Current =>
+        routes.Count > 0 ? routes[first] : new Route(options.Method, Preconditioner.None, "The solve ended before its set-up did.");
 
     /// <summary>Whether what is set up would serve another matrix with the same symmetric part.</summary>
     public bool CanOutliveMatrix => prepared is { Route.NeedsOnlySymmetricPart: true };
@@ -91,7 +92,8 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
     {
         var kept = ReferenceEquals(prepared?.Route, route) ? prepared?.Method : null;
         int before = state.Iterations;
-        SolveAttempt End(SolveStatus status, string? message = null) => state.Record(route, status, state.Iterations - before, message, kept is not null);
+        SolveAttempt End(SolveStatus status, string? message = null) =>
+            state.Record(route, status, state.Iterations - before, message, kept is not null);
         if (iterates.HasConverged)
         {
             return End(SolveStatus.Converged);
@@ -105,7 +107,8 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
 
             // Near the limit another route may still gain the missing fraction of a digit, if trying it is cheap.
             bool isHopeless = status is SolveStatus.Stagnated or SolveStatus.Breakdown or SolveStatus.Diverged
-                && (isLast || system!.Size > Planner.SmallSize || iterates.BestResidual > 10 * iterates.Target) && iterates.IsAtRoundingLimit();
+                && (isLast || system!.Size > Planner.SmallSize || iterates.BestResidual > 10 * iterates.Target)
+                && iterates.IsAtRoundingLimit();
             return isHopeless ? End(SolveStatus.Stagnated, StatusMessages.RoundingLimit) : End(status);
         }
         catch (SetupException failure)

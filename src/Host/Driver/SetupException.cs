@@ -6,5 +6,6 @@ internal sealed class SetupException(SolveStatus status, string message) : Excep
     public SolveStatus Status { get; } = status;
 
     public static SetupException NotDefinite(string evidence) => new(
-        SolveStatus.NotPositiveDefinite, $"The symmetric part of the matrix is not positive definite: {evidence}. {StatusMessages.IndefiniteAdvice}");
+        SolveStatus.NotPositiveDefinite,
+        $"The symmetric part of the matrix is not positive definite: {evidence}. {StatusMessages.IndefiniteAdvice}");
 }

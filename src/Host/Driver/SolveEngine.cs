@@ -19,7 +19,8 @@ internal sealed class SolveEngine
         routes = new RouteRunner(device, options, state, iterates);
     }
 
-    public SolveReport Solve<TVectors>(SystemSource source, TVectors vectors, double tolerance) where TVectors : IUserVectors, allows ref struct
+    public SolveReport Solve<TVectors>(SystemSource source, TVectors vectors, double tolerance)
+        where TVectors : IUserVectors, allows ref struct
     {
         // A callback that threw may have left the device halted.
         device.Queue.Resume();
@@ -108,7 +109,9 @@ internal sealed class SolveEngine
                 // The bound falls about as the residual does.
                 iterates.Target = iterates.BestResidual * options.ErrorBoundTolerance.Value / errorBound.Value / 2;
                 iterates.RestoreBest();
-                outcome = iterates.BestResidual > 0 ? routes.Run() : state.Record(routes.Current, SolveStatus.Stagnated, 0, StatusMessages.RoundingLimit);
+                outcome = iterates.BestResidual > 0
+                    ? routes.Run()
+                    : state.Record(routes.Current, SolveStatus.Stagnated, 0, StatusMessages.RoundingLimit);
                 errorBound = iterates.BoundError(bound);
 
                 // That target aimed past the bound, so missing it need not be a failure.

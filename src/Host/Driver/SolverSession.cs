@@ -24,7 +24,8 @@ internal sealed class SolverSession : IDisposable
 
     public void Replace(SystemSource next) => source = next;
 
-    public SolveReport Solve<TVectors>(TVectors vectors, CancellationToken cancellationToken) where TVectors : IUserVectors, allows ref struct
+    public SolveReport Solve<TVectors>(TVectors vectors, CancellationToken cancellationToken)
+        where TVectors : IUserVectors, allows ref struct
     {
         ObjectDisposedException.ThrowIf(choice.Accelerator is { IsDisposed: true }, typeof(ILGPU.Runtime.Accelerator));
         state.Begin(Options.TimeLimit, cancellationToken);

@@ -14,7 +14,8 @@ internal sealed class StopSignal
         : limit is { } allowed && Stopwatch.GetElapsedTime(start) >= allowed ? SolveStatus.TimeLimit
         : null;
 
-    public void Arm(TimeSpan? timeLimit, CancellationToken cancellationToken) => (limit, token, start) = (timeLimit, cancellationToken, Stopwatch.GetTimestamp());
+    public void Arm(TimeSpan? timeLimit, CancellationToken cancellationToken) =>
+        (limit, token, start) = (timeLimit, cancellationToken, Stopwatch.GetTimestamp());
 
     public void ThrowIfStopped()
     {

@@ -3,7 +3,7 @@ using ILGPU;
 
 namespace GpuSelfDual;
 
-/// <summary>The caller's b, x and initial guess, wherever they are. Inputs are read before x is written, so they may share memory.</summary>
+/// <summary>The caller's b, x and initial guess. Inputs are read before x is written, so they may share memory.</summary>
 internal interface IUserVectors
 {
     bool HasGuess { get; }

@@ -14,7 +14,8 @@ public static class MathNetExtensions
         if (matrix.Storage is SparseCompressedRowMatrixStorage<double> csr)
         {
             return SparseMatrix.FromCsr(
-                csr.RowCount, csr.ColumnCount, csr.RowPointers, csr.ColumnIndices.AsSpan(0, csr.ValueCount), csr.Values.AsSpan(0, csr.ValueCount));
+                csr.RowCount, csr.ColumnCount, csr.RowPointers,
+                csr.ColumnIndices.AsSpan(0, csr.ValueCount), csr.Values.AsSpan(0, csr.ValueCount));
         }
 
         (int Row, int Column, double Value)[] entries = [.. matrix.EnumerateIndexed(Zeros.AllowSkip)];

@@ -33,7 +33,8 @@ public sealed class MathNetSolver(SolverOptions? options = null) : IIterativeSol
     /// <exception cref="ArgumentException">Sizes disagree, an entry is not finite, or the options are invalid.</exception>
     /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
     public void Solve(
-        Matrix<double> matrix, Vector<double> input, Vector<double> result, Iterator<double>? iterator, IPreconditioner<double>? preconditioner)
+        Matrix<double> matrix, Vector<double> input, Vector<double> result, Iterator<double>? iterator,
+        IPreconditioner<double>? preconditioner)
     {
         LastReport = null;
         var a = Require.Square(matrix.ToGpuSelfDual());
@@ -56,9 +57,12 @@ public sealed class MathNetSolver(SolverOptions? options = null) : IIterativeSol
         });
         var report = session.Solve(new HostVectors(b, x, x), cancellation.Token);
         double reached = criteria.Consult(report.Iterations, a, b, x);
-        while (iterator.Status == IterationStatus.Continue && report.Converged && report.RelativeResidual > 0 && !(reached <= criteria.Tolerance))
+        while (iterator.Status == IterationStatus.Continue && report.Converged
+            && report.RelativeResidual > 0 && !(reached <= criteria.Tolerance))
         {
-            report = session.Continue(new HostVectors(b, x, x), report.RelativeResidual * (criteria.Tolerance / reached / 2 ?? BlindTightening));
+            // The criterion compares largest entries, which can lag behind the Euclidean norm.
+            double tightening = (criteria.Tolerance / reached / 2) ?? BlindTightening;
+            report = session.Continue(new HostVectors(b, x, x), tightening * report.RelativeResidual);
             reached = criteria.Consult(report.Iterations, a, b, x);
         }
 
@@ -81,7 +85,8 @@ public sealed class MathNetSolver(SolverOptions? options = null) : IIterativeSol
 
     private static IterationStatus Translate(SolveStatus status) => status switch
     {
-        SolveStatus.Converged or SolveStatus.MaxIterations or SolveStatus.Stagnated or SolveStatus.TimeLimit => IterationStatus.StoppedWithoutConvergence,
+        SolveStatus.Converged or SolveStatus.MaxIterations or SolveStatus.Stagnated or SolveStatus.TimeLimit =>
+            IterationStatus.StoppedWithoutConvergence,
         SolveStatus.Cancelled => IterationStatus.Cancelled,
         SolveStatus.Diverged => IterationStatus.Diverged,
         _ => IterationStatus.Failure,
@@ -89,7 +94,8 @@ public sealed class MathNetSolver(SolverOptions? options = null) : IIterativeSol
 
     private LinearOperator? Adapt(IPreconditioner<double>? preconditioner, Matrix<double> matrix)
     {
-        bool suitsMethod = options.Method == SolverMethod.Auto || MethodCatalog.FamilyOf(options.Method) is MethodFamily.General or MethodFamily.Symmetric;
+        bool suitsMethod = options.Method == SolverMethod.Auto
+            || MethodCatalog.FamilyOf(options.Method) is MethodFamily.General or MethodFamily.Symmetric;
         if (preconditioner is null or UnitPreconditioner<double>
             || !suitsMethod || options.Preconditioner != Preconditioner.Auto || Planner.AsksForSymmetricPart(options))
         {

@@ -17,7 +17,8 @@ internal sealed class StopCriteria(Iterator<double> iterator)
     /// <summary>The largest ‖r‖∞ / ‖b‖∞ that counts as converged, or null if no criterion names one.</summary>
     public double? Tolerance => criteria.OfType<ResidualStopCriterion<double>>().Max(criterion => (double?)criterion.Maximum);
 
-    public int? MaxIterations => criteria.OfType<IterationCountStopCriterion<double>>().Min(criterion => (int?)criterion.MaximumNumberOfIterations);
+    public int? MaxIterations =>
+        criteria.OfType<IterationCountStopCriterion<double>>().Min(criterion => (int?)criterion.MaximumNumberOfIterations);
 
     public bool IsCancelled => iterator.Status == IterationStatus.Cancelled
         || Array.Exists(criteria, criterion => criterion is CancellationStopCriterion<double> { Status: IterationStatus.Cancelled });
@@ -36,5 +37,6 @@ internal sealed class StopCriteria(Iterator<double> iterator)
     public void Conclude(IterationStatus status) => StatusField?.SetValue(iterator, status);
 
     private static FieldInfo? FieldOf<T>() => Array.Find(
-        typeof(Iterator<double>).GetFields(BindingFlags.Instance | BindingFlags.NonPublic), field => field.FieldType.IsAssignableTo(typeof(T)));
+        typeof(Iterator<double>).GetFields(BindingFlags.Instance | BindingFlags.NonPublic),
+        field => field.FieldType.IsAssignableTo(typeof(T)));
 }

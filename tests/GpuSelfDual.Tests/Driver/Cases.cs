@@ -18,11 +18,13 @@ internal static class Cases
 
     public static SolverOptions Options(string device, SolverMethod method) => TestDevices.Options(device) with { Method = method };
 
-    public static bool NeedsSymmetry(SolverMethod method) => method != SolverMethod.Auto && MethodCatalog.FamilyOf(method) == MethodFamily.Symmetric;
+    public static bool NeedsSymmetry(SolverMethod method) =>
+        method != SolverMethod.Auto && MethodCatalog.FamilyOf(method) == MethodFamily.Symmetric;
 
     /// <summary>Diffusion on a square, with a wind if the method allows one.</summary>
     public static SparseMatrix Flow(int side, SolverMethod method = SolverMethod.Auto, double wind = 5) =>
-        new ConvectionDiffusion { WindX = _ => NeedsSymmetry(method) ? 0 : wind, Scheme = ConvectionScheme.Centred }.Assemble(new Grid(side, side)).Matrix;
+        new ConvectionDiffusion { WindX = _ => NeedsSymmetry(method) ? 0 : wind, Scheme = ConvectionScheme.Centred }
+            .Assemble(new Grid(side, side)).Matrix;
 
     /// <summary>The same with rows that sum to zero, so that constants are its null space.</summary>
     public static SparseMatrix Neumann(int side, double wind)

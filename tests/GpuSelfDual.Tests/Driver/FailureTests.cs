@@ -3,6 +3,8 @@ namespace GpuSelfDual.Tests;
 /// <summary>Systems and tolerances that cannot be met end with a name and the best x.</summary>
 public class FailureTests
 {
+    private static readonly SparseMatrix EmptyRow = Dense.ToSparse(new double[,] { { 2, 1, 1 }, { 0, 0, 0 }, { -1, 0, 3 } });
+
     public static TheoryData<string> Devices => TestDevices.All;
 
     public static TheoryData<string, SolverMethod> Spread => Cases.Spread;
@@ -22,7 +24,8 @@ public class FailureTests
     {
         // Products rounded to single precision let the recurrence fall far below the true residual.
         var a = Cases.Flow(4);
-        var rounded = LinearOperator.Create(a.RowCount, (x, y) => a.Multiply(Array.ConvertAll(x.ToArray(), value => (double)(float)value), y));
+        var rounded = LinearOperator.Create(
+            a.RowCount, (x, y) => a.Multiply(Array.ConvertAll(x.ToArray(), value => (double)(float)value), y));
         var result = SparseSolver.Solve(rounded, a.RandomB(), Cases.Options(device, SolverMethod.BiCgStab) with { Tolerance = 1e-12 });
         Assert.Equal(SolveStatus.Stagnated, result.Status);
         Assert.InRange(result.ResidualHistory.Min(), 0, 1e-10);
@@ -70,17 +73,16 @@ public class FailureTests
     {
         var options = TestDevices.Options(device);
         int side = device == "cpu" ? 40 : 6;
-        SparseMatrix[] matrices = [Cases.Neumann(side, 0), Cases.Neumann(side, 5), Dense.ToSparse(new double[,] { { 2, 1, 1 }, { 0, 0, 0 }, { -1, 0, 3 } })];
+        SparseMatrix[] matrices = [Cases.Neumann(side, 0), Cases.Neumann(side, 5), EmptyRow];
         Assert.All(matrices, a => SparseSolver.Solve(a, a.Multiply(a.RandomB()), options).AssertSolves(a, a.Multiply(a.RandomB())));
     }
 
     [Fact]
     public void AnEmptyRowIsCalledSingularAndTheOtherRowsAreSolved()
     {
-        var a = Dense.ToSparse(new double[,] { { 2, 1, 1 }, { 0, 0, 0 }, { -1, 0, 3 } });
-        var result = SparseSolver.Solve(a, [2, 1, 2], TestDevices.Options("cpu"));
+        var result = SparseSolver.Solve(EmptyRow, [2, 1, 2], TestDevices.Options("cpu"));
         Assert.Equal(SolveStatus.Singular, result.Status);
-        Assert.Equal(1.0 / 3, Honesty.Residual(a, [2, 1, 2], result.X), 1e-8);
+        Assert.Equal(1.0 / 3, Honesty.Residual(EmptyRow, [2, 1, 2], result.X), 1e-8);
     }
 
     [Theory]
@@ -131,6 +133,24 @@ public class FailureTests
             double residual = Honesty.Residual(a, b, result.X);
             Assert.Equal(1, result.RelativeResidual / residual, 1e-4);
             Assert.InRange(residual, 0, 1.0001 * result.ResidualHistory.Min());
+        });
+    }
+
+    [Fact]
+    public void AnErrorBoundThatIsMetCountsAndOneOutOfReachStagnates()
+    {
+        var a = Cases.Flow(12);
+        var options = TestDevices.Options("cpu") with { Tolerance = 1, ErrorBoundTolerance = 1e-40 };
+        var hopeless = SparseSolver.Solve(a, a.RandomB(), options);
+        Assert.Equal(SolveStatus.Stagnated, hopeless.Status);
+
+        // So near the limit, the residual that the driver aims at is out of reach although the bound is not.
+        Assert.All([1.5, 2, 3, 1e6], slack =>
+        {
+            double wanted = slack * hopeless.EnergyErrorBound!.Value;
+            var result = SparseSolver.Solve(a, a.RandomB(), options with { ErrorBoundTolerance = wanted });
+            Assert.Equal(result.EnergyErrorBound <= wanted, result.Converged);
+            Assert.True(result.Converged || slack < 1e6);
         });
     }
 

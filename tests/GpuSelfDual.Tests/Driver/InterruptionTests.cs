@@ -74,7 +74,8 @@ public class InterruptionTests
             stop.Arm(null, new CancellationToken(canceled: true));
             device.Workers.Checkpoint = stop.ThrowIfStopped;
             var route = new Route(SolverMethod.Gmres, preconditioner, "");
-            var stopped = Assert.Throws<SetupException>(() => PreconditionerFactory.Create(device.Root, system, route, new SolverOptions()));
+            var stopped = Assert.Throws<SetupException>(
+                () => PreconditionerFactory.Create(device.Root, system, route, new SolverOptions()));
             Assert.Equal(SolveStatus.Cancelled, stopped.Status);
         });
     }

@@ -46,7 +46,8 @@ public class LifetimeTests
             thread.Join();
         }
 
-        using (solver = new SparseSolver(a.AsMatrixFree(fromAnotherThread ? IntrudeFromAnotherThread : Intrude), TestDevices.Options("cpu")))
+        using (solver = new SparseSolver(
+            a.AsMatrixFree(fromAnotherThread ? IntrudeFromAnotherThread : Intrude), TestDevices.Options("cpu")))
         {
             solver.Solve(a.RandomB()).AssertSolves(a, a.RandomB());
         }

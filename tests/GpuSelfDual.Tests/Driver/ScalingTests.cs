@@ -2,7 +2,8 @@ namespace GpuSelfDual.Tests;
 
 public class ScalingTests
 {
-    private static readonly (double A, double B)[] Extremes = [(1e150, 1), (1e-150, 1), (1, 1e150), (1, 1e-150), (1e150, 1e-150), (-1e-150, 1e150)];
+    private static readonly (double A, double B)[] Extremes =
+        [(1e150, 1), (1e-150, 1), (1, 1e150), (1, 1e-150), (1e150, 1e-150), (-1e-150, 1e150)];
 
     public static TheoryData<string> Devices => TestDevices.All;
 
@@ -29,13 +30,15 @@ public class ScalingTests
         (a, b) => SparseSolver.Solve(a, b, Cases.Options("cpu", SolverMethod.SelfDualCg) with { Inner = inner, Iterated = true })));
 
     [Fact]
-    public void NoPreconditionerHasAnAbsoluteThreshold() => Assert.All(Enum.GetValues<Preconditioner>(), preconditioner => AssertInvariant(
+    public void NoPreconditionerHasAnAbsoluteThreshold() =>
+        Assert.All(Enum.GetValues<Preconditioner>(), preconditioner => AssertInvariant(
         Cases.Flow(20),
         [(1e18, 1e-18), (-1e-18, 1e18), .. Extremes],
         (a, b) => SparseSolver.Solve(a, b, TestDevices.Options("cpu") with
         {
             Preconditioner = preconditioner,
-            CustomPreconditioner = preconditioner == Preconditioner.Custom ? a.Map((i, j, value) => i == j ? 1 / value : 0).AsMatrixFree() : null,
+            CustomPreconditioner = preconditioner == Preconditioner.Custom
+                ? a.Map((i, j, value) => i == j ? 1 / value : 0).AsMatrixFree() : null,
         })));
 
     [Theory]
@@ -43,7 +46,8 @@ public class ScalingTests
     [InlineData(SolverMethod.SelfDualCg)]
     [InlineData(SolverMethod.Cg)]
     public void MatrixFreeOperatorsAreScaledToo(SolverMethod method) =>
-        AssertInvariant(Cases.Flow(8, method), [(1e200, 1), .. Extremes], (a, b) => SparseSolver.Solve(a.AsMatrixFree(), b, Cases.Options("cpu", method)));
+        AssertInvariant(Cases.Flow(8, method), [(1e200, 1), .. Extremes],
+            (a, b) => SparseSolver.Solve(a.AsMatrixFree(), b, Cases.Options("cpu", method)));
 
     [Theory]
     [MemberData(nameof(Spread))]
@@ -64,7 +68,8 @@ public class ScalingTests
         var a = Cases.Flow(2).Scaled(1.0 / 36);
         foreach (var (aScale, bScale, isSolvable) in new[]
         {
-            (1e307, 1e308, true), (1e-310, 1e-310, true), (1, 1e-310, true), (1e-200, 1e200, false), (1e200, 1e-200, false), (1, 1e-322, false),
+            (1e307, 1e308, true), (1e-310, 1e-310, true), (1, 1e-310, true),
+            (1e-200, 1e200, false), (1e200, 1e-200, false), (1, 1e-322, false),
         })
         {
             var (matrix, b) = (a.Scaled(aScale), a.RandomB().Scaled(bScale));

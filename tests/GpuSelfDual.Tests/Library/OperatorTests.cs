@@ -47,7 +47,8 @@ public class OperatorTests
     {
         var a = Cases.Flow(4);
         var inverse = Dense.ToSparse((Dense.Of(a).Transpose() * Dense.Of(a.SymmetricPart()).Inverse() * Dense.Of(a)).Inverse());
-        var result = SparseSolver.Solve(a, a.RandomB(), Cases.Options(device, SolverMethod.SelfDualCg) with { CustomPreconditioner = inverse.AsMatrixFree() });
+        var result = SparseSolver.Solve(
+            a, a.RandomB(), Cases.Options(device, SolverMethod.SelfDualCg) with { CustomPreconditioner = inverse.AsMatrixFree() });
         result.AssertSolves(a, a.RandomB());
         Assert.Equal(1, result.Iterations);
     }
@@ -57,7 +58,8 @@ public class OperatorTests
     {
         var a = Cases.Flow(3);
         var plain = LinearOperator.Create(9, a.Multiply);
-        string Refusal(SolverOptions options) => Assert.Throws<ArgumentException>(() => SparseSolver.Solve(plain, a.RandomB(), options)).Message;
+        string Refusal(SolverOptions options) =>
+            Assert.Throws<ArgumentException>(() => SparseSolver.Solve(plain, a.RandomB(), options)).Message;
         var cpu = TestDevices.Options("cpu");
         Assert.Contains("applyTranspose", Refusal(cpu with { Method = SolverMethod.SelfDualCg }));
         Assert.Contains("entries of A", Refusal(cpu with { Preconditioner = Preconditioner.Ilu }));

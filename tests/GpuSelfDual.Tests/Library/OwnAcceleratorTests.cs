@@ -11,7 +11,8 @@ public class OwnAcceleratorTests
     private const int Size = 12;
 
     private static readonly SparseMatrix Chain = Dense.ToSparse(
-        MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(Size, Size, (i, j) => i == j ? 4 : j == i - 1 ? -1.5 : j == i + 1 ? -0.5 : 0));
+        MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(
+            Size, Size, (i, j) => i == j ? 4 : j == i - 1 ? -1.5 : j == i + 1 ? -0.5 : 0));
 
     [Theory]
     [InlineData("emulator")]
