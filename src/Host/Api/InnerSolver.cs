@@ -20,4 +20,10 @@ public enum InnerSolver
 
     /// <summary>Approximated by one symmetric multigrid cycle.</summary>
     Multigrid,
+
+    /// <summary>By an inner MINRES on the device, for an As that may be indefinite.</summary>
+    Minres,
+
+    /// <summary>By an inner SYMMLQ on the device, for an As that may be indefinite.</summary>
+    Symmlq,
 }

@@ -25,10 +25,22 @@ public sealed record SolverOptions
     public InnerSolver Inner { get; init; }
 
     /// <summary>
-    /// Whether a self-dual method is also preconditioned by its inner operator. Left unset, it is chosen from the
+    /// Whether a self-dual method is also preconditioned by its weight. Left unset, it is chosen from the
     /// matrix when <see cref="Inner"/> is too, and is otherwise off.
     /// </summary>
     public bool? Iterated { get; init; }
+
+    /// <summary>The weight M of a self-dual method, which solves AᵀMAx = AᵀMb. The default is As⁻¹.</summary>
+    public Weight? Weight { get; init; }
+
+    /// <summary>A symmetric matrix that is easier to invert than As, and takes its place in a weight or preconditioner.</summary>
+    public SparseMatrix? SymmetricApproximation { get; init; }
+
+    /// <summary>
+    /// B in a splitting A = B + C, where B and B − C are invertible. A method for general matrices is then preconditioned by
+    /// (B − C)B⁻¹, which gives it the spectrum of B − CB⁻¹C, and also by B⁻¹ unless <see cref="Iterated"/> is false.
+    /// </summary>
+    public SparseMatrix? Splitting { get; init; }
 
     /// <summary>A fixed relative tolerance for inner iterations. Left unset, it adapts as the outer residual falls.</summary>
     public double? InnerTolerance { get; init; }

@@ -28,26 +28,75 @@ internal static class OptionChecks
         Check(
             source.Matrix is not null || (!options.ComputeErrorBound && options.ErrorBoundTolerance is null),
             $"The error bound needs the entries of A, which a matrix-free operator does not give.");
+        CheckMatrices(options, source.Size);
         CheckCombination(options);
+        CheckOperator(options.Weight?.Operator, "weight", options, source.Size);
         CheckOperator(source.Operator, "matrix-free operator", options, source.Size);
         CheckOperator(options.CustomPreconditioner, "custom preconditioner", options, source.Size);
     }
 
+    private static void CheckMatrices(SolverOptions options, int size)
+    {
+        (SparseMatrix? Matrix, string Role, bool IsSymmetric)[] given =
+            [(options.Splitting, "splitting's B", false), (options.SymmetricApproximation, "approximation of As", true), (options.Weight?.Matrix, "weight", true)];
+        foreach (var (matrix, role, isSymmetric) in given.Where(entry => entry.Matrix is not null))
+        {
+            Check(
+                matrix!.RowCount == size && matrix.ColumnCount == size,
+                $"The {role} is {matrix.RowCount} by {matrix.ColumnCount}, but the matrix is {size} by {size}.");
+            Check(
+                !isSymmetric || HostMatrix.LargestMagnitude(matrix.SkewPart().Values) <= 1e-12 * HostMatrix.LargestMagnitude(matrix.Values),
+                $"The {role} is not symmetric. Pass its symmetric part.");
+        }
+    }
+
     private static void CheckCombination(SolverOptions options)
     {
-        bool namesPreconditioner = options.Preconditioner is not (Preconditioner.Auto or Preconditioner.None or Preconditioner.Custom);
-        if (options.Method != SolverMethod.Auto && MethodCatalog.FamilyOf(options.Method) == MethodFamily.SelfDual)
+        var method = options.Method;
+        MethodFamily? family = method == SolverMethod.Auto ? null : MethodCatalog.FamilyOf(method);
+        bool isOther = options.Preconditioner is not (Preconditioner.Auto or Preconditioner.SymmetricPart) || options.CustomPreconditioner is not null;
+        if (options.Splitting is not null)
         {
-            Check(!namesPreconditioner, $"A self-dual method takes no {options.Preconditioner} preconditioner. Choose its inner solver, and make it iterated.");
+            CheckSplitting(options, family);
+        }
+        else if (family == MethodFamily.SelfDual)
+        {
+            Check(
+                options.Preconditioner is Preconditioner.Auto or Preconditioner.None or Preconditioner.Custom,
+                $"A self-dual method takes no {options.Preconditioner} preconditioner. Choose its inner solver, and make it iterated.");
             Check(options.CustomPreconditioner is null || options.Iterated != true, $"A self-dual method is either iterated or has a custom preconditioner, not both.");
         }
         else
         {
-            bool isOther = options.Preconditioner is not (Preconditioner.Auto or Preconditioner.SymmetricPart) || options.CustomPreconditioner is not null;
+            Check(
+                options.Weight is null || (family is null && options.Preconditioner == Preconditioner.Auto && !isOther),
+                $"Only SD-CGN, SD-MINRESN and SD-SYMMLQN take a weight. Choose one of them as the method, or drop the weight.");
             Check(
                 !(isOther && Planner.AsksForSymmetricPart(options)),
                 $"An inner solver makes the symmetric part the preconditioner, but another one is chosen too. Drop one of the two.");
         }
+
+        Check(
+            options.Weight is not { Kind: WeightKind.Custom } || (options.Inner == InnerSolver.Auto && options.SymmetricApproximation is null),
+            $"Your own weight is applied as it is, so it takes no inner solver and no approximation of As. Drop them.");
+        Check(
+            family != MethodFamily.Symmetric || options.Preconditioner != Preconditioner.Sweep,
+            $"{method} needs a symmetric preconditioner, and a sweep is not one. Use Jacobi, line or multigrid.");
+        bool isApproximate = options.Inner is InnerSolver.Jacobi or InnerSolver.Line or InnerSolver.Multigrid || options.SymmetricApproximation is not null;
+        Check(
+            family != MethodFamily.SymmetricSplitting || !(isOther || isApproximate),
+            $"{method}'s short recurrence holds only with As itself, not with an approximation or another preconditioner. Use the exact inner solver or an inner CG, or use SD-CGN.");
+    }
+
+    private static void CheckSplitting(SolverOptions options, MethodFamily? family)
+    {
+        Check(
+            family is not (MethodFamily.SelfDual or MethodFamily.Symmetric or MethodFamily.SymmetricSplitting),
+            $"A splitting gives the system B − CB⁻¹C, which is not symmetric, so {options.Method} cannot solve it. Use GMRES or BiCGSTAB.");
+        Check(
+            options is { Preconditioner: Preconditioner.Auto, CustomPreconditioner: null, Weight: null, SymmetricApproximation: null }
+            && options.Inner is InnerSolver.Auto or InnerSolver.Exact,
+            $"A splitting is the preconditioner, and B is solved exactly. Drop the other preconditioner, weight or inner solver.");
     }
 
     private static void CheckOperator(LinearOperator? given, string role, SolverOptions options, int size)

@@ -45,6 +45,9 @@ internal sealed class ConvergenceMonitor(Workspace workspace, StopSignal stop, H
     /// <summary>The smallest norm of this cycle so far.</summary>
     public Scalar BestNorm => registers[Best];
 
+    /// <summary>The norm at which this cycle began.</summary>
+    public Scalar StartNorm => 1 / DivergenceFactor * registers[Ceiling];
+
     public DeviceVector X => x!;
 
     public void Start(DeviceVector solution, Scalar norm, Scalar target, int maxIterations)
@@ -137,7 +140,7 @@ internal sealed class ConvergenceMonitor(Workspace workspace, StopSignal stop, H
             Look(registers.Read(seen), int.MaxValue);
         }
 
-        return halt;
+        return halt == Halt.Restart ? Halt.None : halt;
     }
 
     private void Look(int flag, int finished)

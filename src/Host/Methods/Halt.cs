@@ -14,6 +14,9 @@ internal enum Halt
 
     /// <summary>The recurrence has nothing more to give, and must restart from the true residual.</summary>
     Exhausted,
+
+    /// <summary>The method asks for a routine restart. The monitor reports it as <see cref="None"/>.</summary>
+    Restart,
     Breakdown,
     Indefinite,
     Diverged,

@@ -6,7 +6,8 @@ namespace GpuSelfDual;
 /// SD-CGN: CG on AᵀMAx = AᵀMb (Ghoussoub and Moradifam). It carries r = b − Ax and u = Mr, and forms the symmetrized
 /// residual s = Aᵀu afresh, so it stops on the true residual at no extra product. M = I gives CGNR.
 /// </summary>
-internal sealed class SelfDualCg(Workspace workspace, int size, Operator a, Operator weight, Operator? preconditioner) : IterativeMethod(workspace)
+internal sealed class SelfDualCg(Workspace workspace, int size, Operator a, Operator weight, Operator? preconditioner, DriftGuard? guard = null)
+    : IterativeMethod(workspace)
 {
     // Rounding parts u from Mr. Once s has fallen by 1e18, what is left of r is that gap, and only a restart sees it.
     private const double ExhaustedRatio = 1e-36;
@@ -37,6 +38,7 @@ internal sealed class SelfDualCg(Workspace workspace, int size, Operator a, Oper
             monitor.Step(norm, alpha * p);
             p.Set(z + (beta * p));
             monitor.HaltUnless(floor[0] < Scalar.Abs(rho), Halt.Exhausted);
+            guard?.Check(Scalar.Sqrt(ExhaustedRatio * Scalar.Abs(rho) / floor[0]), monitor);
         }
     }
 

@@ -17,19 +17,32 @@ internal sealed class InnerSolve(Workspace workspace, int size, IterativeMethod 
     private readonly Scalars scalars = workspace.Scalars();
     private readonly DeviceVector residual = workspace.Vector(size);
 
+    /// <summary>If set, an inner iteration that needs more steps than this fails.</summary>
+    public int? StrictLimit { get; init; }
+
     public override void Apply(DeviceVector x, DeviceVector y)
     {
+        // An outer method may have ended its cycle, for a reason that an inner one would take for its own.
+        if (scalars.Read([]) != (int)Halt.None)
+        {
+            return;
+        }
+
         y.Clear();
         residual.Set(x);
         var norm = scalars.Norm(residual);
 
         // Exact arithmetic needs n steps. What is reached after many more is still a usable approximation.
-        monitor.Start(y, norm, tolerance(scalars) * norm, (int)Math.Min(100_000, 100 + (10L * size)));
+        monitor.Start(y, norm, tolerance(scalars) * norm, StrictLimit ?? (int)Math.Min(100_000, 100 + (10L * size)));
         method.Iterate(residual, monitor);
         var halt = monitor.Finish();
-        if (halt is Halt.InnerConverged or Halt.None)
+        outer.InnerIterations += monitor.Iterations;
+        if (halt == Halt.None && StrictLimit is not null)
         {
-            outer.InnerIterations += monitor.Iterations;
+            monitor.HaltUnless(scalars.Constant(0), Halt.Breakdown);
+        }
+        else if (halt is Halt.InnerConverged or Halt.Exhausted or Halt.None)
+        {
             workspace.Device.Queue.Resume();
         }
     }

@@ -66,6 +66,19 @@ internal abstract class Operator
             });
     }
 
+    /// <summary>gain·(this operator) + shift·I.</summary>
+    public Operator Affine(double gain, double shift)
+    {
+        Action<DeviceVector, DeviceVector> Of(bool transposed) => (x, y) =>
+        {
+            Apply(x, y, transposed);
+            y.Set((gain * y) + (shift * x));
+        };
+        return gain == 1 && shift == 0 ? this : From(Of(transposed: false), Of(transposed: true));
+    }
+
+    public Operator Transposed() => From(ApplyTranspose, Apply);
+
     /// <summary>The same operator, known to be its own transpose.</summary>
     public Operator AsSymmetric() => Symmetric(Apply);
 

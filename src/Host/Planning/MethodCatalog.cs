@@ -12,7 +12,7 @@ internal enum MethodFamily
     /// <summary>It also applies the preconditioner's transpose.</summary>
     Transposing,
 
-    /// <summary>CG on normal equations, unpreconditioned unless the options say otherwise.</summary>
+    /// <summary>CG on normal equations, unpreconditioned unless the options say otherwise or it stalls.</summary>
     Normal,
 
     /// <summary>A must be symmetric, and its preconditioner positive definite.</summary>
@@ -20,6 +20,9 @@ internal enum MethodFamily
 
     /// <summary>It is built on accurate solves with As.</summary>
     SymmetricSplitting,
+
+    /// <summary>A fixed-point iteration, on As unless the options name another approximation of A.</summary>
+    Stationary,
 }
 
 /// <summary>The one place that lists the methods.</summary>
@@ -27,13 +30,41 @@ internal static class MethodCatalog
 {
     private static readonly Dictionary<SolverMethod, (MethodFamily Family, Func<RouteBuilder, IterativeMethod> Create)> Methods = new()
     {
-        [SolverMethod.SelfDualCg] = (MethodFamily.SelfDual, parts => new SelfDualCg(parts.Workspace, parts.Size, parts.A, parts.Weight, parts.SelfDualPreconditioner)),
-        [SolverMethod.BiCgStab] = (MethodFamily.General, parts => new BiCgStab(parts.Workspace, parts.Size, parts.A, parts.Preconditioner)),
-        [SolverMethod.Gmres] = (MethodFamily.General, parts => new Gmres(parts.Workspace, parts.Size, parts.A, parts.Preconditioner, parts.Restart)),
-        [SolverMethod.Cg] = (MethodFamily.Symmetric, parts => new ConjugateGradient(parts.Workspace, parts.Size, parts.A, parts.Preconditioner)),
+        [SolverMethod.SelfDualCg] = (MethodFamily.SelfDual, p => new SelfDualCg(p.Workspace, p.Size, p.A, p.Weight, p.SelfDualPreconditioner, p.Guard)),
+        [SolverMethod.SelfDualMinres] = (MethodFamily.SelfDual, p => new Minres(p.Workspace, p.Size, SelfDualLanczos(p), p.Guard)),
+        [SolverMethod.SelfDualSymmlq] = (MethodFamily.SelfDual, p => new Symmlq(p.Workspace, p.Size, SelfDualLanczos(p), p.Guard)),
+        [SolverMethod.BiCgStab] = (MethodFamily.General, p => new BiCgStab(p.Workspace, p.Size, p.A, p.Preconditioner)),
+        [SolverMethod.Gmres] = (MethodFamily.General, p => new Gmres(p.Workspace, p.Size, p.A, p.Preconditioner, p.Restart)),
+        [SolverMethod.Cgs] = (MethodFamily.General, p => new Cgs(p.Workspace, p.Size, p.A, p.Preconditioner)),
+        [SolverMethod.BiCg] = (MethodFamily.Transposing, p => new BiCg(p.Workspace, p.Size, p.A, p.Preconditioner)),
+        [SolverMethod.Qmr] = (MethodFamily.Transposing, p => new Qmr(p.Workspace, p.Size, p.A, p.Preconditioner)),
+        [SolverMethod.Cgnr] = (MethodFamily.Normal, Cgnr),
+        [SolverMethod.Cgne] = (MethodFamily.Normal, p => new Cgne(p.Workspace, p.Size, p.A, p.Preconditioner)),
+        [SolverMethod.Cg] = (MethodFamily.Symmetric, p => new ConjugateGradient(p.Workspace, p.Size, p.A, p.Preconditioner)),
+        [SolverMethod.Minres] = (MethodFamily.Symmetric, p => new Minres(p.Workspace, p.Size, Lanczos(p))),
+        [SolverMethod.Symmlq] = (MethodFamily.Symmetric, p => new Symmlq(p.Workspace, p.Size, Lanczos(p))),
+        [SolverMethod.Widlund] = (MethodFamily.SymmetricSplitting, p => new Widlund(p.Workspace, p.Size, p.A, p.Preconditioner)),
+        [SolverMethod.Rapoport] = (MethodFamily.SymmetricSplitting, p => new Rapoport(p.Workspace, p.Size, p.A, p.Preconditioner)),
+        [SolverMethod.SimpleIteration] = (MethodFamily.Stationary, p => new SimpleIteration(p.Workspace, p.Size, p.A, p.Preconditioner)),
+        [SolverMethod.SelfDualSimpleIteration] = (MethodFamily.Stationary, SelfDualSimpleIteration),
     };
 
     public static MethodFamily FamilyOf(SolverMethod method) => Methods[method].Family;
 
     public static IterativeMethod Create(SolverMethod method, RouteBuilder parts) => Methods[method].Create(parts);
+
+    private static LanczosProcess Lanczos(RouteBuilder p) => new(p.Workspace, p.Size, p.A, p.Preconditioner);
+
+    private static LanczosProcess SelfDualLanczos(RouteBuilder p) =>
+        new(p.Workspace, p.Size, p.A, p.SelfDualPreconditioner ?? Operator.Identity, p.Weight.Then(p.A.Transposed(), p.Workspace, p.Size));
+
+    // CGNR (Hestenes and Stiefel, 1952) is SD-CGN with M = I. Putting AP in place of A preconditions it by PPᵀ.
+    private static SelfDualCg Cgnr(RouteBuilder p)
+    {
+        var right = p.Preconditioner;
+        return new(p.Workspace, p.Size, p.A, Operator.Identity, right == Operator.Identity ? null : right.Transposed().Then(right, p.Workspace, p.Size));
+    }
+
+    private static SimpleIteration SelfDualSimpleIteration(RouteBuilder p) =>
+        new(p.Workspace, p.Size, p.A, SplittingOperators.Transform(p.Workspace, p.Size, p.A, p.Preconditioner, iterated: true));
 }

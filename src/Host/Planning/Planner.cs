@@ -28,6 +28,12 @@ internal sealed class Planner
     public static IReadOnlyList<Route> Plan(DeviceSystem system, SolverOptions options, bool isAccelerator)
     {
         Route[] routes = [.. new Planner(system, options, isAccelerator).Routes()];
+        if (options.InnerTolerance > options.Tolerance && SymmetricInverses.IsIteration(routes[^1].Inner))
+        {
+            const string Reason = "The fixed inner tolerance did not solve it, so the tolerance adapts.";
+            routes = [.. routes[..^1], routes[^1] with { Patience = 500 }, routes[^1] with { AdaptsInnerTolerance = true, Reason = Reason }];
+        }
+
         if (options.Method != SolverMethod.Auto || routes.Length == 1)
         {
             routes[^1] = routes[^1] with { Patience = Route.Unlimited };
@@ -37,17 +43,26 @@ internal sealed class Planner
     }
 
     public static bool AsksForSymmetricPart(SolverOptions options) =>
-        options.Inner != InnerSolver.Auto || options.Iterated == true || RouteBuilder.ShapesTheWeight(options);
+        options.Inner != InnerSolver.Auto || options.Iterated == true || ShapesTheWeight(options);
+
+    /// <summary>Whether the options make the weight anything but As⁻¹.</summary>
+    private static bool ShapesTheWeight(SolverOptions options) => options.Weight is not null || options.SymmetricApproximation is not null;
 
     private IEnumerable<Route> Routes()
     {
+        if (options.Splitting is not null)
+        {
+            return Split();
+        }
+
         var given = options.CustomPreconditioner is not null ? Preconditioner.Custom : options.Preconditioner;
         if (options.Method == SolverMethod.Auto && !(given == Preconditioner.Auto && AsksForSymmetricPart(options)))
         {
             return given != Preconditioner.Auto || system.IsMatrixFree ? MethodsFor(given == Preconditioner.Auto ? Preconditioner.None : given) : Automatic.Routes();
         }
 
-        var method = options.Method == SolverMethod.Auto ? SolverMethod.SelfDualCg : options.Method;
+        var method = options.Method != SolverMethod.Auto ? options.Method
+            : options.Inner is InnerSolver.Minres or InnerSolver.Symmlq ? SolverMethod.SelfDualMinres : SolverMethod.SelfDualCg;
         var family = MethodCatalog.FamilyOf(method);
         if (family == MethodFamily.Symmetric && !system.IsMatrixFree && !IsSymmetric)
         {
@@ -57,30 +72,41 @@ internal sealed class Planner
         return family switch
         {
             MethodFamily.SelfDual => SelfDual(method, given == Preconditioner.Custom ? given : Preconditioner.None),
-            MethodFamily.SymmetricSplitting => [new Route(method, Preconditioner.SymmetricPart, AsChosen) { Inner = Inner(mustBeAccurate: true) }],
+            MethodFamily.SymmetricSplitting or MethodFamily.Stationary when given is Preconditioner.Auto or Preconditioner.SymmetricPart =>
+                [new Route(method, Preconditioner.SymmetricPart, AsChosen) { Inner = Inner(mustBeAccurate: true) }],
             _ when given != Preconditioner.Auto => [Given(method, given, AsChosen)],
             _ when AsksForSymmetricPart(options) => [Given(method, Preconditioner.SymmetricPart, AsChosen)],
-            _ when family == MethodFamily.Normal || system.IsMatrixFree => [new Route(method, Preconditioner.None, AsChosen)],
+            _ when system.IsMatrixFree => [new Route(method, Preconditioner.None, AsChosen)],
+            MethodFamily.Normal => [new Route(method, Preconditioner.None, AsChosen) { Patience = 500 }, .. Automatic.Preconditioned(method, family)],
             _ => Automatic.Preconditioned(method, family),
         };
     }
 
-    private IEnumerable<Route> MethodsFor(Preconditioner preconditioner)
+    private IEnumerable<Route> Split()
     {
-        if (IsSymmetric && preconditioner is Preconditioner.None or Preconditioner.Jacobi or Preconditioner.Multigrid)
-        {
-            yield return Given(SolverMethod.Cg, preconditioner, "The matrix is symmetric.") with { Patience = 2000 };
-        }
-
-        yield return Given(SolverMethod.BiCgStab, preconditioner, "BiCGSTAB has short recurrences and needs no transpose.") with { Patience = 2000 };
-        yield return Given(SolverMethod.Gmres, preconditioner, "BiCGSTAB stalled, and GMRES cannot break down.");
+        bool isStationary = options.Method != SolverMethod.Auto && MethodCatalog.FamilyOf(options.Method) == MethodFamily.Stationary;
+        var routes = options.Method == SolverMethod.Auto ? GeneralMethods(Preconditioner.None) : [new Route(options.Method, Preconditioner.None, AsChosen)];
+        return routes.Select(route => route with { Splits = true, Iterated = !isStationary && options.Iterated != false });
     }
+
+    private Route[] MethodsFor(Preconditioner preconditioner) =>
+        IsSymmetric && preconditioner is Preconditioner.None or Preconditioner.Jacobi or Preconditioner.Multigrid
+            ? [Given(SolverMethod.Cg, preconditioner, "The matrix is symmetric.") with { Patience = 2000 }, .. GeneralMethods(preconditioner)]
+            : GeneralMethods(preconditioner);
+
+    private Route[] GeneralMethods(Preconditioner preconditioner) =>
+    [
+        Given(SolverMethod.BiCgStab, preconditioner, "BiCGSTAB has short recurrences and needs no transpose.") with { Patience = 2000 },
+        Given(SolverMethod.Gmres, preconditioner, "BiCGSTAB stalled, and GMRES cannot break down."),
+    ];
 
     private IEnumerable<Route> SelfDual(SolverMethod method, Preconditioner preconditioner)
     {
-        var route = new Route(method, preconditioner, AsChosen) { Inner = Inner(mustBeAccurate: false), Iterated = options.Iterated == true };
+        // Whoever names a weight means that weight, not an approximation of it.
+        InnerSolver? inner = options.Weight is { Kind: WeightKind.Custom } ? null : Inner(mustBeAccurate: options.Weight is not null);
+        var route = new Route(method, preconditioner, AsChosen) { Inner = inner, Iterated = options.Iterated == true };
         if (options.Inner != InnerSolver.Auto || options.Iterated is not null || preconditioner != Preconditioner.None
-            || system.IsMatrixFree || RouteBuilder.ShapesTheWeight(options))
+            || system.IsMatrixFree || ShapesTheWeight(options) || !Measured.HasPositiveDiagonal)
         {
             yield return route;
             yield break;
@@ -94,7 +120,11 @@ internal sealed class Planner
             Patience = 1000,
             Reason = isPlainFirst ? "The skew part dominates, which favours the plain form." : "The symmetric part is strong, which favours the iterated form.",
         };
-        yield return route with { Iterated = isPlainFirst, Reason = "The other form stalled." };
+        yield return route with { Iterated = isPlainFirst, Patience = 2000, Reason = "The other form did not solve it." };
+        if (method != SolverMethod.SelfDualCg && inner == InnerSolver.Multigrid)
+        {
+            yield return route with { Inner = InnerSolver.Exact, Reason = "Multigrid needs a definite symmetric part, and a factorization does not." };
+        }
     }
 
     private Route Given(SolverMethod method, Preconditioner preconditioner, string reason) => new(method, preconditioner, reason)
@@ -110,15 +140,21 @@ internal sealed class Planner
             return options.Inner;
         }
 
+        if (options.SymmetricApproximation is not null)
+        {
+            return InnerSolver.Exact;
+        }
+
+        var iterative = options.Method is SolverMethod.SelfDualMinres or SolverMethod.SelfDualSymmlq ? InnerSolver.Minres : InnerSolver.Cg;
         if (system.IsMatrixFree)
         {
-            return InnerSolver.Cg;
+            return iterative;
         }
 
         bool isDominant = Measured.HasPositiveDiagonal && Measured.LargestSymmetric < 0.5;
         return Measured.IsLines || Measured.LargestSymmetric == 0 ? InnerSolver.Exact
-            : isDominant && !mustBeAccurate && !RouteBuilder.ShapesTheWeight(options) ? InnerSolver.Jacobi
+            : isDominant && !mustBeAccurate ? InnerSolver.Jacobi
             : system.Size <= SmallSize || !Measured.HasPositiveDiagonal ? InnerSolver.Exact
-            : mustBeAccurate ? InnerSolver.Cg : InnerSolver.Multigrid;
+            : mustBeAccurate ? iterative : InnerSolver.Multigrid;
     }
 }

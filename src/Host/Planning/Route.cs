@@ -10,6 +10,12 @@ internal sealed record Route(SolverMethod Method, Preconditioner Preconditioner,
 
     public bool Iterated { get; init; }
 
+    /// <summary>Whether the preconditioner comes from <see cref="SolverOptions.Splitting"/>.</summary>
+    public bool Splits { get; init; }
+
+    /// <summary>Whether inner iterations set aside the options' fixed tolerance.</summary>
+    public bool AdaptsInnerTolerance { get; init; }
+
     /// <summary>Whether the preconditioner or weight is built for scaled rows.</summary>
     public bool Equilibrated { get; init; }
 
@@ -22,6 +28,7 @@ internal sealed record Route(SolverMethod Method, Preconditioner Preconditioner,
     public bool NeedsOnlySymmetricPart => Inner is not null;
 
     public override string ToString() => Method
-        + (Inner is null ? "" : $" ({(Iterated ? "iterated, " : "")}inner {Inner})")
+        + (Inner is not null ? $" ({(Iterated ? "iterated, " : "")}inner {Inner})" : Iterated ? " (iterated)" : "")
+        + (Splits ? " on the splitting" : "")
         + (Preconditioner == Preconditioner.None ? "" : $" with {Preconditioner}");
 }

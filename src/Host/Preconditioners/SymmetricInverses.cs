@@ -9,6 +9,11 @@ namespace GpuSelfDual;
 /// <param name="tolerance">Gives the relative tolerance of each inner iteration.</param>
 internal sealed class SymmetricInverses(Workspace workspace, SolverOptions options, SolveState state, Func<Scalars, Scalar> tolerance)
 {
+    /// <inheritdoc cref="InnerSolve.StrictLimit"/>
+    public int? StrictLimit { get; init; }
+
+    public static bool IsIteration(InnerSolver? inner) => inner is InnerSolver.Cg or InnerSolver.Minres or InnerSolver.Symmlq;
+
     /// <summary>The inverse of a positive definite matrix.</summary>
     public Operator Of(HostMatrix matrix, InnerSolver inner)
     {
@@ -16,15 +21,34 @@ internal sealed class SymmetricInverses(Workspace workspace, SolverOptions optio
         return inner switch
         {
             InnerSolver.Exact => Exact(matrix),
-            InnerSolver.Cg => Iterative(matrix.ToOperator(workspace), InnerPreconditioner(matrix), matrix.Size),
             InnerSolver.Jacobi => Jacobi.Create(workspace, matrix),
             InnerSolver.Line => LineSolver.Create(workspace, matrix, LineSolver.Pivots.KeepPositive).AsSymmetric(),
-            _ => PreconditionerFactory.Multigrid(workspace, matrix).AsSymmetric(),
+            InnerSolver.Multigrid => PreconditionerFactory.Multigrid(workspace, matrix).AsSymmetric(),
+            _ => Iterative(matrix.ToOperator(workspace), InnerPreconditioner(matrix, isDefinite: true), matrix.Size, inner),
         };
     }
 
-    public Operator Iterative(Operator matrix, Operator preconditioner, int size) =>
-        new InnerSolve(workspace, size, new ConjugateGradient(workspace, size, matrix, preconditioner), tolerance, state);
+    /// <summary>The inverse of a matrix that need not be definite, except for CG and multigrid.</summary>
+    public Operator OfAny(HostMatrix matrix, InnerSolver inner) => inner switch
+    {
+        InnerSolver.Exact => Pivoted(matrix),
+        InnerSolver.Jacobi => AbsoluteJacobi(matrix),
+        InnerSolver.Line => LineSolver.Create(workspace, matrix, LineSolver.Pivots.KeepPositive).AsSymmetric(),
+        InnerSolver.Minres or InnerSolver.Symmlq =>
+            Iterative(matrix.ToOperator(workspace), InnerPreconditioner(matrix, matrix.IsDominant(1 + 1e-14)), matrix.Size, inner),
+        _ => Of(matrix, inner),
+    };
+
+    public Operator Iterative(Operator matrix, Operator preconditioner, int size, InnerSolver inner)
+    {
+        IterativeMethod method = inner switch
+        {
+            InnerSolver.Minres => new Minres(workspace, size, new LanczosProcess(workspace, size, matrix, preconditioner)),
+            InnerSolver.Symmlq => new Symmlq(workspace, size, new LanczosProcess(workspace, size, matrix, preconditioner)),
+            _ => new ConjugateGradient(workspace, size, matrix, preconditioner),
+        };
+        return new InnerSolve(workspace, size, method, tolerance, state) { StrictLimit = StrictLimit };
+    }
 
     private Operator Exact(HostMatrix matrix) => LineSolver.Strides(matrix).Count switch
     {
@@ -33,12 +57,52 @@ internal sealed class SymmetricInverses(Workspace workspace, SolverOptions optio
         _ => DirectSolvers.Cholesky(workspace, matrix.Csr, options.FactorizationBytes),
     };
 
-    private Operator InnerPreconditioner(HostMatrix matrix) => options.InnerPreconditioner switch
+    // Without pivoting, only the factors of a definite matrix are stable. They are the cheaper, so they are tried first.
+    private Operator Pivoted(HostMatrix matrix)
+    {
+        try
+        {
+            return Of(matrix, InnerSolver.Exact);
+        }
+        catch (SetupException failure) when (failure.Status == SolveStatus.NotPositiveDefinite)
+        {
+            return Lu(matrix);
+        }
+    }
+
+    private Operator Lu(HostMatrix matrix)
+    {
+        try
+        {
+            return DirectSolvers.Lu(workspace, matrix.Csr, options.FactorizationBytes).AsSymmetric();
+        }
+        catch (SetupException failure) when (failure.Status == SolveStatus.Singular)
+        {
+            throw new SetupException(
+                failure.Status, "The symmetric part is singular, though A need not be. Try the automatic method, or a resolvent weight.");
+        }
+    }
+
+    // Positive definite whatever the signs, as MINRES and SYMMLQ need.
+    private Operator AbsoluteJacobi(HostMatrix matrix)
+    {
+        using var diagonal = matrix.Band(workspace, 0);
+        double fallback = HostMatrix.LargestMagnitude(diagonal.Span) is > 0 and double largest ? largest : 1;
+        foreach (ref double entry in diagonal.Span)
+        {
+            entry = 1 / (double.IsNormal(entry) ? Math.Abs(entry) : fallback);
+        }
+
+        return Operator.Diagonal(workspace, diagonal.Span);
+    }
+
+    // A multigrid cycle is definite only if the matrix is.
+    private Operator InnerPreconditioner(HostMatrix matrix, bool isDefinite) => options.InnerPreconditioner switch
     {
         Preconditioner.None => Operator.Identity,
-        Preconditioner.Jacobi => Of(matrix, InnerSolver.Jacobi),
+        Preconditioner.Jacobi => AbsoluteJacobi(matrix),
         Preconditioner.Line => Of(matrix, InnerSolver.Line),
         Preconditioner.Multigrid => Of(matrix, InnerSolver.Multigrid),
-        _ => Of(matrix, matrix.Size <= 2000 || matrix.IsDominant(0.8) ? InnerSolver.Jacobi : InnerSolver.Multigrid),
+        _ => !isDefinite || matrix.Size <= 2000 || matrix.IsDominant(0.8) ? AbsoluteJacobi(matrix) : Of(matrix, InnerSolver.Multigrid),
     };
 }

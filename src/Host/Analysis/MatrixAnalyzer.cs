@@ -1,0 +1,205 @@
+using GpuSelfDual.Devices;
+using static System.FormattableString;
+
+namespace GpuSelfDual;
+
+/// <summary>Computes a <see cref="MatrixAnalysis"/>. It works on the driver's scaled matrix, and scales what it reports back.</summary>
+internal sealed class MatrixAnalyzer
+{
+    private readonly Workspace workspace;
+    private readonly DeviceSystem system;
+    private readonly SolverOptions options;
+    private readonly StopSignal stop;
+    private readonly HostMatrix s, skew;
+    private readonly SymmetricSpectrum spectrum;
+    private readonly List<string> notes = [];
+
+    private MatrixAnalyzer(Workspace workspace, SystemSource source, SolverOptions options, StopSignal stop)
+    {
+        (this.workspace, this.options, this.stop, system) = (workspace, options, stop, new DeviceSystem(workspace, source));
+        (s, skew) = (system.Matrix.SymmetricPart(workspace), new HostMatrix(workspace, system.Matrix.Csr.SkewPart()));
+        spectrum = new SymmetricSpectrum(workspace, s, options.FactorizationBytes, stop);
+    }
+
+    private int Size => system.Size;
+
+    private bool IsSmall => Size <= Planner.SmallSize;
+
+    private double Tolerance => IsSmall ? 1e-10 : 1e-2;
+
+    // On a large matrix each step with an inverse costs several multigrid cycles.
+    private int InverseSteps => IsSmall ? 400 : 18;
+
+    public static MatrixAnalysis Run(SparseMatrix matrix, SolverOptions given, CancellationToken cancellationToken)
+    {
+        var options = new SolverOptions { Device = given.Device, Threads = given.Threads, FactorizationBytes = given.FactorizationBytes };
+        var (source, stop) = (new SystemSource(matrix, null), new StopSignal());
+        OptionChecks.Validate(options with { TimeLimit = given.TimeLimit }, source);
+        stop.Arm(given.TimeLimit, cancellationToken);
+        try
+        {
+            using var device = options.Device.Open(options.Threads ?? Environment.ProcessorCount);
+            device.Workers.Checkpoint = stop.ThrowIfStopped;
+            return new MatrixAnalyzer(device.Root, source, options, stop).Analyze();
+        }
+        catch (SetupException stopped) when (stopped.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            throw new TimeoutException("The time limit was reached before the analysis was done. Raise it, or leave it unset.");
+        }
+        catch (Exception error) when (GpuDevice.IsFailure(error))
+        {
+            throw GpuDevice.Explain(error);
+        }
+    }
+
+    private MatrixAnalysis Analyze()
+    {
+        var (high, low) = (spectrum.Highest(Tolerance / 10), spectrum.Lowest(Tolerance));
+        var definiteness = spectrum.Classify(Tolerance);
+        bool isDefinite = definiteness == Definiteness.PositiveDefinite, isNegated = system.Scale < 0;
+        var aa = skew.ToOperator(workspace);
+        double skewNorm = Math.Sqrt(Highest("the norm of Aa", scratch => aa.Then(aa.Transposed(), scratch, Size), IsSmall ? 600 : 100) ?? double.NaN);
+        double bottom = Report($"the {(isNegated ? "largest" : "smallest")} eigenvalue of As", low) / system.Scale;
+        double top = Report($"the {(isNegated ? "smallest" : "largest")} eigenvalue of As", high) / system.Scale;
+        var analysis = Describe() with
+        {
+            Definiteness = isDefinite && isNegated ? Definiteness.NegativeDefinite : definiteness,
+            SmallestEigenvalue = Math.Min(bottom, top),
+            LargestEigenvalue = Math.Max(bottom, top),
+            SkewNorm = skewNorm / Math.Abs(system.Scale),
+        };
+        if (!isDefinite)
+        {
+            notes.Add("As is not definite, so the spectral radius, the condition number and its bounds do not apply.");
+            return analysis;
+        }
+
+        var inverse = new Lazy<Operator>(() => spectrum.Inverse(workspace, s, Tolerance / 100));
+        Operator Weighted(Operator b, Workspace scratch) => b.Then(inverse.Value, scratch, Size).Then(b.Transposed(), scratch, Size);
+        double? radiusSquared = Highest("the spectral radius", scratch => Weighted(aa, scratch), InverseSteps, inverse);
+        double? largest = Highest("the top of the self-dual spectrum", scratch => Weighted(system.A, scratch), InverseSteps);
+        double? inverseOfLeast = largest is null ? null : Highest("the bottom of the self-dual spectrum", SelfDualInverse, IsSmall ? InverseSteps : 9);
+        return analysis with
+        {
+            SpectralRadius = radiusSquared is { } square ? Math.Sqrt(square) : null,
+            SelfDualCondition = largest * inverseOfLeast,
+            Kappa1 = (high.Value / low.Value) + Math.Pow(skewNorm / low.Value, 2),
+            Kappa2 = SkewInverseNormSquared() * ((high.Value / low.Value * skewNorm * skewNorm) + (high.Value * high.Value)),
+        };
+    }
+
+    private MatrixAnalysis Describe()
+    {
+        var a = system.Source.Matrix!;
+        var route = Planner.Plan(system, options, workspace.Device.IsAccelerator)[0];
+        return new MatrixAnalysis
+        {
+            Size = Size,
+            NonZeroCount = a.NonZeroCount,
+            Bandwidth = Enumerable.Range(0, Size).Max(i => a.ColumnsOf(i) is [var first, ..] row ? Math.Max(i - first, row[^1] - i) : 0),
+            DiagonalCount = system.Matrix.Diagonals?.Offsets.Length,
+            GridSides = system.Matrix.Grid is not { } grid ? [] : grid.Nz > 1 ? [grid.Nx, grid.Ny, grid.Nz] : [grid.Nx, grid.Ny],
+            IsSymmetric = HostMatrix.LargestMagnitude(skew.Csr.Values) <= 1e-12 * HostMatrix.LargestMagnitude(system.Matrix.Csr.Values),
+            IsSymmetricPartDominant = s.IsDominant(1 + 1e-14),
+            RecommendedOptions = new SolverOptions
+            {
+                Method = route.Method,
+                Inner = route.Inner ?? InnerSolver.Auto,
+                Iterated = route.Inner is null ? null : route.Iterated,
+                Preconditioner = route.Inner is null ? route.Preconditioner : Preconditioner.Auto,
+            },
+            Recommendation = route.ToString(),
+            RecommendationReason = route.Reason,
+            Notes = notes,
+            Device = workspace.Device.Name,
+        };
+    }
+
+    // (AᵀAs⁻¹A)⁻¹ = A⁻¹As A⁻ᵀ.
+    private Operator SelfDualInverse(Workspace scratch)
+    {
+        var a = system.Matrix.Csr;
+        var inverse = IsSmall ? DirectSolvers.Lu(scratch, a, options.FactorizationBytes) : Operator.From(Solver(scratch, a), Solver(scratch, a.Transpose()));
+        return inverse.Transposed().Then(s.ToOperator(scratch), scratch, Size).Then(inverse, scratch, Size);
+    }
+
+    private Action<DeviceVector, DeviceVector> Solver(Workspace scratch, SparseMatrix a)
+    {
+        const int IterationsPerSolve = 300;
+        var solver = scratch.Own(new SparseSolver(
+            a, options with { Tolerance = Tolerance / 100, MaxIterations = IterationsPerSolve, Progress = new Checkpoint(stop) }));
+        return (b, x) => scratch.Device.RunOnHost(b, x, (input, output) =>
+        {
+            if (!solver.Solve(input, output).Converged)
+            {
+                stop.ThrowIfStopped();
+                throw new SetupException(SolveStatus.Stagnated, "It needs solves with A, which did not converge quickly.");
+            }
+        });
+    }
+
+    // 1 / λmin(−Aa²).
+    private double? SkewInverseNormSquared()
+    {
+        if (Size % 2 == 1 || skew.Csr.NonZeroCount == 0)
+        {
+            return double.PositiveInfinity;
+        }
+
+        if (!IsSmall)
+        {
+            notes.Add(Invariant($"There is no estimate of kappa2: it needs a factorization of Aa, which is tried up to {Planner.SmallSize:N0} unknowns."));
+            return null;
+        }
+
+        using var owner = workspace.Child();
+        try
+        {
+            var inverse = DirectSolvers.Lu(owner, skew.Csr, options.FactorizationBytes);
+            double? square = Highest("kappa2", scratch => inverse.Transposed().Then(inverse, scratch, Size), InverseSteps);
+            bool isSingular = square * Math.Pow(RitzValues.Rounding * HostMatrix.LargestMagnitude(skew.Csr.Values), 2) > 1;
+            return isSingular ? double.PositiveInfinity : square;
+        }
+        catch (SetupException failure) when (failure.Status is SolveStatus.Singular or SolveStatus.PreconditionerFailed)
+        {
+            return failure.Status == SolveStatus.Singular ? double.PositiveInfinity : Missing("kappa2", failure);
+        }
+    }
+
+    // The largest eigenvalue of a semidefinite operator, or null with a note.
+    private double? Highest(string name, Func<Workspace, Operator> build, int maxSteps, Lazy<Operator>? preconditioner = null)
+    {
+        using var scratch = workspace.Child();
+        try
+        {
+            return Math.Max(0, Report(name, new RitzValues(scratch, Size, build(scratch), stop, preconditioner?.Value).Highest(Tolerance, maxSteps)));
+        }
+        catch (SetupException failure) when (failure.Status is not (SolveStatus.Cancelled or SolveStatus.TimeLimit))
+        {
+            return Missing(name, failure);
+        }
+    }
+
+    private double? Missing(string name, SetupException failure)
+    {
+        notes.Add($"There is no estimate of {name}. {(failure.Status == SolveStatus.NotPositiveDefinite ? "The solves that it needs failed." : failure.Message)}");
+        return null;
+    }
+
+    private double Report(string name, Ritz estimate)
+    {
+        if (!estimate.IsSettled && estimate.Error > 0.01 * Math.Abs(estimate.Value))
+        {
+            notes.Add(Invariant($"The estimate of {name} had not settled, and may be off by {100 * estimate.Error / Math.Abs(estimate.Value):0}%."));
+        }
+
+        return estimate.Value;
+    }
+
+    // Lets the analysis's token and time limit end a solve that it started.
+    private sealed class Checkpoint(StopSignal stop) : IProgress<SolveProgress>
+    {
+        public void Report(SolveProgress value) => stop.ThrowIfStopped();
+    }
+}

@@ -1,0 +1,20 @@
+using GpuSelfDual.Devices;
+
+namespace GpuSelfDual;
+
+/// <summary>The preconditioned biconjugate gradient method (Fletcher, 1976).</summary>
+internal sealed class BiCg(Workspace workspace, int size, Operator a, Operator preconditioner) : IterativeMethod(workspace)
+{
+    private readonly BiConjugateProcess process = new(workspace, size, a, preconditioner);
+
+    public override void Iterate(DeviceVector r, ConvergenceMonitor monitor)
+    {
+        process.Start(r);
+        while (monitor.Continue())
+        {
+            var alpha = process.Advance(r, monitor);
+            monitor.Step(Norm(r), alpha * process.P);
+            process.Turn(r);
+        }
+    }
+}
