@@ -54,7 +54,12 @@ internal static class OptionChecks
     {
         var method = options.Method;
         MethodFamily? family = method == SolverMethod.Auto ? null : MethodCatalog.FamilyOf(method);
-        bool isOther = options.Preconditioner is not (Preconditioner.Auto or Preconditioner.SymmetricPart) || options.CustomPreconditioner is not null;
+        bool isOther = options.CustomPreconditioner is not null || options.Preconditioner switch
+        {
+            Preconditioner.Auto or Preconditioner.SymmetricPart => false,
+            Preconditioner.None => !MethodCatalog.IsBuiltOnSymmetricPart(family),
+            _ => true,
+        };
         if (options.Splitting is not null)
         {
             CheckSplitting(options, family);

@@ -97,8 +97,9 @@ internal sealed class ConvergenceMonitor(Workspace workspace, StopSignal stop, H
         HaltUnless(norm < registers[Ceiling], Halt.Diverged);
         var improves = norm < registers[Best];
         var leavesBest = Scalar.Select(improves, registers.Constant(0), registers[AtBest]);
+        var isRunning = registers.Constant(1);
         saved?.SetIf(leavesBest, X);
-        X.SetIf(registers.Constant(1), X + step);
+        X.SetIf(isRunning, X + step);
         registers[AtBest] = improves;
         registers[Best] = Scalar.Select(improves, norm, registers[Best]);
         registers[History + (queued % HistoryLength)] = norm;

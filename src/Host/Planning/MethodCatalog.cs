@@ -51,6 +51,9 @@ internal static class MethodCatalog
 
     public static MethodFamily FamilyOf(SolverMethod method) => Methods[method].Family;
 
+    /// <summary>Whether As is part of the method itself, and so stays when the options ask for no preconditioner.</summary>
+    public static bool IsBuiltOnSymmetricPart(MethodFamily? family) => family is MethodFamily.SymmetricSplitting or MethodFamily.Stationary;
+
     public static IterativeMethod Create(SolverMethod method, RouteBuilder parts) => Methods[method].Create(parts);
 
     private static LanczosProcess Lanczos(RouteBuilder p) => new(p.Workspace, p.Size, p.A, p.Preconditioner);

@@ -72,7 +72,7 @@ internal sealed class Planner
         return family switch
         {
             MethodFamily.SelfDual => SelfDual(method, given == Preconditioner.Custom ? given : Preconditioner.None),
-            MethodFamily.SymmetricSplitting or MethodFamily.Stationary when given is Preconditioner.Auto or Preconditioner.SymmetricPart =>
+            _ when MethodCatalog.IsBuiltOnSymmetricPart(family) && given is Preconditioner.Auto or Preconditioner.None or Preconditioner.SymmetricPart =>
                 [new Route(method, Preconditioner.SymmetricPart, AsChosen) { Inner = Inner(mustBeAccurate: true) }],
             _ when given != Preconditioner.Auto => [Given(method, given, AsChosen)],
             _ when AsksForSymmetricPart(options) => [Given(method, Preconditioner.SymmetricPart, AsChosen)],

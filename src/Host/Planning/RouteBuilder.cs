@@ -24,7 +24,7 @@ internal sealed class RouteBuilder(
         : options.Weight switch
         {
             null => SymmetricInverse(),
-            { Matrix: { } matrix } => new HostMatrix(workspace, matrix).ToOperator(workspace),
+            { Matrix: { } matrix } => Normalized(matrix).ToOperator(workspace),
             { Operator: { } own } => own.ToOperator("the weight"),
             var formula => FromFormula(formula),
         };
@@ -75,6 +75,10 @@ internal sealed class RouteBuilder(
 
     private HostMatrix SymmetricPart() =>
         options.SymmetricApproximation is { } given ? new HostMatrix(workspace, given, system.Scale) : system.Matrix.SymmetricPart(workspace);
+
+    // A factor in M changes no iterate, but an extreme one would overflow its squares.
+    private HostMatrix Normalized(SparseMatrix matrix) =>
+        new(workspace, matrix, Math.ScaleB(1, -Math.Clamp(Math.ILogB(HostMatrix.LargestMagnitude(matrix.Values)), -1022, 1022)));
 
     private Operator FromFormula(Weight formula)
     {
