@@ -7,6 +7,9 @@ namespace GpuSelfDual.Devices;
 /// <summary>y = Ax on rows first to end.</summary>
 internal static unsafe class CpuProducts
 {
+    // Short rows take so many instructions an entry that the processor does not look far enough ahead by itself.
+    private const int Ahead = 256;
+
     [MethodImpl(Hot)]
     public static void Multiply(CsrMatrix matrix, double* x, double* y, nint first, nint end)
     {
@@ -14,6 +17,8 @@ internal static unsafe class CpuProducts
         double* values = matrix.Values.Data();
         for (nint i = first; i < end; i++)
         {
+            Prefetch(values + starts[i] + Ahead);
+            Prefetch(columns + starts[i] + Ahead);
             y[i] = RowSum(columns, values, x, starts[i], starts[i + 1]);
         }
     }
