@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace GpuSelfDual.Cli;
 
 /// <summary>The gpuselfdual command: parses a command line, runs it, and turns every failure into a message and an exit code.</summary>
@@ -7,7 +9,8 @@ internal static class Tool
 
     public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
     {
-        var parsed = CreateRoot().Parse(args is [] ? ["--help"] : args, new ParserConfiguration
+        string[] words = args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args;
+        var parsed = CreateRoot().Parse(words, new ParserConfiguration
         {
             EnablePosixBundling = false,
             ResponseFileTokenReplacer = null,
@@ -26,14 +29,9 @@ internal static class Tool
         catch (Exception error)
         {
             var failure = Failure.Of(error);
-            terminal.Complain(failure.Message);
 
             // A command line that does not parse may still ask for JSON.
-            if (args.Contains("--json"))
-            {
-                JsonOutput.Write(terminal.Out, failure.ToJson(command?.PromisedFields ?? []));
-            }
-
+            Announce(terminal, failure, args.Contains("--json") ? failure.ToJson(command?.PromisedFields ?? []) : null);
             return (int)failure.ExitCode;
         }
     }
@@ -52,5 +50,21 @@ internal static class Tool
         root.Options.Add(Help.CreateOption());
         root.Options.Add(new VersionOption());
         return root;
+    }
+
+    private static void Announce(Terminal terminal, Failure failure, JsonObject? json)
+    {
+        try
+        {
+            terminal.Complain(failure.Message);
+            if (json is not null)
+            {
+                JsonOutput.Write(terminal.Out, json);
+            }
+        }
+        catch (IOException)
+        {
+            // With a stream on a full disk, only the exit code can tell.
+        }
     }
 }

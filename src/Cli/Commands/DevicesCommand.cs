@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace GpuSelfDual.Cli;
 
 internal sealed class DevicesCommand() : ToolCommand("devices", "List the devices, and say why CUDA is unavailable if it is.", "devices")
@@ -10,7 +12,7 @@ internal sealed class DevicesCommand() : ToolCommand("devices", "List the device
             () => new()
             {
                 ["auto"] = automatic,
-                ["devices"] = devices.ToJson(info => new System.Text.Json.Nodes.JsonObject
+                ["devices"] = devices.ToJson(info => new JsonObject
                 {
                     ["name"] = info.Device.ToString(),
                     ["available"] = info.IsAvailable,

@@ -62,7 +62,7 @@ internal sealed class SystemFlags
     {
         progress.Begin($"reading {Path.GetFileName(path)}");
         var file = Reader.System(call, path);
-        List<string> notes = ["No --rhs was given, so b = A*1 (A times ones) and the solution is all ones."];
+        List<string> notes = ["No --rhs was given, so b = A*1 (A times a vector of ones)."];
         if (file.RightHandSides.Count > 0)
         {
             notes.Add($"The file also holds {Prose.Count(file.RightHandSides.Count, "right-hand side")}, which --rhs {path} would take.");

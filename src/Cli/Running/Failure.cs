@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using GpuSelfDual.Devices;
 
 namespace GpuSelfDual.Cli;
 
@@ -10,7 +11,7 @@ internal sealed record Failure(ExitCode ExitCode, string Status, string Message)
         AggregateException { InnerException: { } inner } => Of(inner),
         OperationCanceledException => new(ExitCode.Unmet, Names.Statuses[SolveStatus.Cancelled], "Interrupted."),
         DeviceException => new(ExitCode.DeviceFailure, "device-failure", error.Message),
-        _ when Devices.GpuDevice.IsFailure(error) => Of(Devices.GpuDevice.Explain(error)),
+        _ when GpuDevice.IsFailure(error) => Of(GpuDevice.Explain(error)),
         OutOfMemoryException => new(
             ExitCode.DeviceFailure,
             "out-of-memory",
