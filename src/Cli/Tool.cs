@@ -42,8 +42,10 @@ internal static class Tool
         {
             new SolveCommand(),
             new CompareCommand(),
+            new AnalyzeCommand(),
             new VerifyCommand(),
             new GenerateCommand(),
+            new PaperCommand(),
             new DevicesCommand(),
             new BenchCommand(),
         };

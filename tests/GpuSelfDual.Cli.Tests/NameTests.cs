@@ -15,6 +15,7 @@ public sealed class NameTests : ToolTest
         AssertComplete(Names.InnerSolvers);
         AssertComplete(Names.Preconditioners);
         AssertComplete(Names.Statuses);
+        AssertComplete(Names.Definiteness);
         AssertComplete(Names.Schemes);
         AssertComplete(Names.Profiles);
     }

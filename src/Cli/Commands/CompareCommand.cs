@@ -4,7 +4,7 @@ namespace GpuSelfDual.Cli;
 
 internal sealed class CompareCommand : ToolCommand
 {
-    private const string DefaultMethods = "auto,sd-cgn,bicgstab,gmres";
+    private const string DefaultMethods = "auto,sd-cgn,bicgstab,gmres,qmr";
 
     private readonly SystemFlags system;
     private readonly IterationFlags iteration;

@@ -4,6 +4,7 @@ internal sealed class SolveCommand : ToolCommand
 {
     private readonly SystemFlags system;
     private readonly MethodFlags method;
+    private readonly WeightFlags weight;
     private readonly IterationFlags iteration;
     private readonly DeviceFlags device;
     private readonly VectorFlag guess = new("--guess", "The initial guess: one column, or one for each right-hand side.");
@@ -27,6 +28,7 @@ internal sealed class SolveCommand : ToolCommand
     {
         system = new SystemFlags(this);
         method = new MethodFlags(this);
+        weight = new WeightFlags(this);
         iteration = new IterationFlags(this);
         device = new DeviceFlags(this);
         AddGroup(SystemFlags.Group, guess.File, guess.Column);
@@ -38,7 +40,8 @@ internal sealed class SolveCommand : ToolCommand
 
     public override ExitCode Run(Invocation call)
     {
-        OutputPaths.Check(call, [solution, history, plot], [.. system.Inputs(call), ("the initial guess", call.Get(guess.File))]);
+        OutputPaths.Check(
+            call, [solution, history, plot], [.. system.Inputs(call), .. weight.Inputs(call), ("the initial guess", call.Get(guess.File))]);
         PlotFile.Check(call.Get(plot));
         var options = method.Apply(call, iteration.Apply(call, device.Read(call))) with
         {
@@ -51,6 +54,7 @@ internal sealed class SolveCommand : ToolCommand
         List<string> notes;
         using (var progress = new ProgressBar(call.Terminal))
         {
+            options = weight.Apply(call, options, system.Reader);
             input = system.Load(call, progress);
             notes = [.. input.Notes];
             solve = Repeat(call, input, options, progress, notes);

@@ -12,7 +12,7 @@ internal sealed class ProblemFlags
     private const string Example31 = "example-3.1", Example32 = "example-3.2", Example33 = "example-3.3", Example34 = "example-3.4";
 
     private readonly Option<string?> problem = Flag.Of<string?>(
-        "--problem", "NAME", $"A built-in system: {string.Join(", ", All)}.", text => Values.Choice(text, [.. All.Zip(All)]));
+        "--problem", "NAME", $"A built-in system: {string.Join(", ", All)}.", text => Values.Choice(text, All));
 
     private readonly Option<int?> size = Flag.Count("--size", "The problem's interior points a side.", 1);
 

@@ -13,7 +13,7 @@ internal sealed class TextTable(params string[] headings)
         output.WriteLine();
         var columns = Enumerable.Range(0, rows[0].Length).Select(column => (
             Width: rows.Max(row => row[column].Length),
-            IsNumeric: rows.Skip(1).All(row => row[column] is "" or ['-' or '>' or (>= '0' and <= '9'), ..]))).ToArray();
+            IsNumeric: rows.Skip(1).Any(row => row[column] is ['-' or '>' or (>= '0' and <= '9'), ..]))).ToArray();
         foreach (string[] row in rows)
         {
             var cells = row.Zip(columns, (cell, column) => column.IsNumeric ? cell.PadLeft(column.Width) : cell.PadRight(column.Width));

@@ -14,7 +14,8 @@ internal sealed class DeviceFlags
     private readonly Option<long?> factorizationBytes = Flag.Bytes(
         "--factorization-bytes", "The most memory for sparse Cholesky or LU factors. Default: 2G.", least: 0);
 
-    public DeviceFlags(ToolCommand command) => command.AddGroup("Device and limits", device, threads, timeLimit, factorizationBytes);
+    public DeviceFlags(ToolCommand command, bool hasLimits = true) =>
+        command.AddGroup("Device and limits", hasLimits ? [device, threads, timeLimit, factorizationBytes] : [device, threads]);
 
     public SolverOptions Read(Invocation call)
     {

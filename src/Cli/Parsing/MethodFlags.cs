@@ -17,6 +17,12 @@ internal sealed class MethodFlags
 
     public MethodFlags(ToolCommand command) => command.AddGroup("Method", method, inner, iterated, preconditioner);
 
+    /// <summary>The flags that would give these options' method.</summary>
+    public static string Spell(SolverOptions options) => $"--method {Names.Methods[options.Method]}"
+        + (options.Inner == InnerSolver.Auto ? "" : $" --inner {Names.InnerSolvers[options.Inner]}")
+        + (options.Iterated == true ? " --iterated" : "")
+        + (options.Preconditioner == Preconditioner.Auto ? "" : $" --preconditioner {Names.Preconditioners[options.Preconditioner]}");
+
     public SolverOptions Apply(Invocation call, SolverOptions options) => options with
     {
         Method = call.Get(method) ?? options.Method,

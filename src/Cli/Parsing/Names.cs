@@ -8,14 +8,29 @@ internal static class Names
     public static NameTable<SolverMethod> Methods { get; } = new(
         (SolverMethod.Auto, "auto"),
         (SolverMethod.SelfDualCg, "sd-cgn"),
+        (SolverMethod.SelfDualMinres, "sd-minres"),
+        (SolverMethod.SelfDualSymmlq, "sd-symmlq"),
+        (SolverMethod.Cgnr, "cgnr"),
+        (SolverMethod.Cgne, "cgne"),
+        (SolverMethod.BiCg, "bicg"),
+        (SolverMethod.Cgs, "cgs"),
+        (SolverMethod.Qmr, "qmr"),
         (SolverMethod.BiCgStab, "bicgstab"),
         (SolverMethod.Gmres, "gmres"),
-        (SolverMethod.Cg, "cg"));
+        (SolverMethod.Widlund, "widlund"),
+        (SolverMethod.Rapoport, "rapoport"),
+        (SolverMethod.Cg, "cg"),
+        (SolverMethod.Minres, "minres"),
+        (SolverMethod.Symmlq, "symmlq"),
+        (SolverMethod.SimpleIteration, "simple"),
+        (SolverMethod.SelfDualSimpleIteration, "sd-simple"));
 
     public static NameTable<InnerSolver> InnerSolvers { get; } = new(
         (InnerSolver.Auto, "auto"),
         (InnerSolver.Exact, "exact"),
         (InnerSolver.Cg, "cg"),
+        (InnerSolver.Minres, "minres"),
+        (InnerSolver.Symmlq, "symmlq"),
         (InnerSolver.Jacobi, "jacobi"),
         (InnerSolver.Line, "line"),
         (InnerSolver.Multigrid, "multigrid"));
@@ -43,6 +58,12 @@ internal static class Names
         (SolveStatus.PreconditionerFailed, "preconditioner-failed"),
         (SolveStatus.Cancelled, "cancelled"),
         (SolveStatus.TimeLimit, "time-limit"));
+
+    public static NameTable<Definiteness> Definiteness { get; } = new(
+        (GpuSelfDual.Definiteness.PositiveDefinite, "positive-definite"),
+        (GpuSelfDual.Definiteness.NegativeDefinite, "negative-definite"),
+        (GpuSelfDual.Definiteness.Semidefinite, "semidefinite"),
+        (GpuSelfDual.Definiteness.Indefinite, "indefinite"));
 
     public static NameTable<ConvectionScheme> Schemes { get; } = new(
         (ConvectionScheme.Backward, "backward"),

@@ -27,6 +27,8 @@ internal static class Values
             : throw new UsageException($"'{text}' is not a size such as 1000000, 500M or 4G.");
     }
 
+    public static string Choice(string text, IReadOnlyList<string> names) => Choice(text, [.. names.Zip(names)]);
+
     public static T Choice<T>(string text, IReadOnlyList<(T Value, string Name)> choices)
     {
         foreach (var (value, name) in choices)
@@ -59,6 +61,6 @@ internal static class Values
         _ => text,
     };
 
-    public static UsageException Unknown(string text, string[] names) =>
+    private static UsageException Unknown(string text, string[] names) =>
         new($"'{text}' is not known.{Suggestions.For(text, names)} The choices are {string.Join(", ", names)}.");
 }

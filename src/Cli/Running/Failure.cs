@@ -10,6 +10,7 @@ internal sealed record Failure(ExitCode ExitCode, string Status, string Message)
     {
         AggregateException { InnerException: { } inner } => Of(inner),
         OperationCanceledException => new(ExitCode.Unmet, Names.Statuses[SolveStatus.Cancelled], "Interrupted."),
+        TimeoutException => new(ExitCode.Unmet, Names.Statuses[SolveStatus.TimeLimit], error.Message),
         DeviceException => new(ExitCode.DeviceFailure, "device-failure", error.Message),
         _ when GpuDevice.IsFailure(error) => Of(GpuDevice.Explain(error)),
         OutOfMemoryException => new(
