@@ -21,6 +21,16 @@ internal sealed class WorkerTeam(int threads) : IDisposable
     /// <summary>Called before each range of <see cref="ForRanges"/>. It throws to abandon a set-up.</summary>
     public Action Checkpoint { get; set; } = () => { };
 
+    /// <summary>For a long serial loop to call at each turn.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CheckpointAt(int turn)
+    {
+        if ((turn & 16383) == 0)
+        {
+            Checkpoint();
+        }
+    }
+
     /// <summary>Calls the body once for each chunk, and allocates nothing.</summary>
     public void For(int chunks, Action<int> body)
     {

@@ -15,7 +15,7 @@ internal sealed unsafe class HostMatrix
 
     /// <summary>The matrix scale·source.</summary>
     public HostMatrix(Workspace workspace, SparseMatrix source, double scale = 1)
-        : this(workspace, source.RowCount, () => scale == 1 ? source : source.Map((_, _, value) => scale * value),
+        : this(workspace, source.RowCount, () => scale == 1 ? source : source.Map((_, _, value) => scale * value, workspace.Workers),
             () => DiagonalStorage.From(workspace, source, scale))
     {
     }

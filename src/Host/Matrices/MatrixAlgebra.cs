@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices;
 
 namespace GpuSelfDual;
 
-/// <summary>Host operations on CSR matrices, each linear in the number of entries.</summary>
+/// <summary>Host operations on CSR matrices, each linear in the number of entries. Those given workers can be interrupted.</summary>
 internal static class MatrixAlgebra
 {
     public static SparseMatrix FromDiagonal(double[] diagonal)
@@ -25,13 +26,14 @@ internal static class MatrixAlgebra
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static SparseMatrix Transpose(SparseMatrix a)
+    public static SparseMatrix Transpose(this SparseMatrix a, WorkerTeam? workers)
     {
         var starts = BucketStarts(a.ColumnIndices, a.ColumnCount);
         var (columns, entries) = (new int[a.NonZeroCount], new double[a.NonZeroCount]);
         var next = starts[..a.ColumnCount];
         for (int i = 0; i < a.RowCount; i++)
         {
+            workers?.CheckpointAt(i);
             for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
             {
                 int slot = next[a.Columns[k]]++;
@@ -64,11 +66,12 @@ internal static class MatrixAlgebra
     public static SparseMatrix Shift(this SparseMatrix a, double alpha, double sigma) => Add(alpha, a, sigma, Identity(a.RowCount));
 
     /// <summary>Returns the matrix whose entries are <paramref name="map"/>(row, column, value); zeros are dropped.</summary>
-    public static SparseMatrix Map(this SparseMatrix a, Func<int, int, double, double> map)
+    public static SparseMatrix Map(this SparseMatrix a, Func<int, int, double, double> map, WorkerTeam? workers = null)
     {
         var entries = new double[a.NonZeroCount];
         for (int i = 0; i < a.RowCount; i++)
         {
+            workers?.CheckpointAt(i);
             for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
             {
                 entries[k] = map(i, a.Columns[k], a.Entries[k]);

@@ -97,7 +97,7 @@ public sealed class SparseMatrix
     }
 
     /// <summary>Returns Aᵀ.</summary>
-    public SparseMatrix Transpose() => MatrixAlgebra.Transpose(this);
+    public SparseMatrix Transpose() => this.Transpose(workers: null);
 
     /// <summary>Returns As = (A + Aᵀ) / 2.</summary>
     /// <exception cref="ArgumentException">The matrix is not square.</exception>

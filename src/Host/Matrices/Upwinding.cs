@@ -27,7 +27,7 @@ internal static class Upwinding
             return a;
         }
 
-        var transpose = a.Transpose();
+        var transpose = a.Transpose(workers);
         return RowAssembler.Build(workers, a.RowCount, a.RowCount, [MethodImpl(Simd.Hot)] (i, row) =>
         {
             (int p, int pEnd, int q, int qEnd) = (a.Starts[i], a.Starts[i + 1], transpose.Starts[i], transpose.Starts[i + 1]);

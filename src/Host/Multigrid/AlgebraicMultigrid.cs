@@ -26,7 +26,7 @@ internal sealed class AlgebraicMultigrid : Operator
         (residual, spare) = (workspace.Vector(matrix.RowCount), workspace.Vector(matrix.RowCount));
         if (AlgebraicInterpolation.Build(workspace.Workers, matrix) is { } p)
         {
-            var r = p.Transpose();
+            var r = p.Transpose(workspace.Workers);
             var product = RowAssembler.Multiply(workspace.Workers, r, RowAssembler.Multiply(workspace.Workers, matrix, p));
             coarse = new Coarse(r.Upload(workspace), Create(workspace, product), p.Upload(workspace), workspace.Vector(r.RowCount), workspace.Vector(r.RowCount));
         }

@@ -36,7 +36,7 @@ internal static class CoarsePoints
     [MethodImpl(Simd.Hot)]
     public static int[] Choose(WorkerTeam workers, SparseMatrix strong, out int count)
     {
-        var dependants = strong.Transpose();
+        var dependants = strong.Transpose(workers);
         var numbers = new int[strong.RowCount];
         var queue = new BucketQueue(strong.RowCount);
         for (int i = 0; i < numbers.Length; i++)
@@ -50,11 +50,7 @@ internal static class CoarsePoints
 
         for (count = 0; queue.TakeHighest() is >= 0 and int kept; count++)
         {
-            if (count % 65536 == 0)
-            {
-                workers.Checkpoint();
-            }
-
+            workers.CheckpointAt(count);
             numbers[kept] = 0;
             Reweigh(strong.ColumnsOf(kept), -1);
             foreach (int j in dependants.ColumnsOf(kept))

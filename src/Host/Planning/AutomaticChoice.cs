@@ -3,6 +3,8 @@ namespace GpuSelfDual;
 /// <summary>Turns measurements of a matrix into routes: the likely fastest first, the most robust last.</summary>
 internal sealed class AutomaticChoice(DeviceSystem system, Measurements measured, bool isAccelerator)
 {
+    private bool IsSmall => system.Size <= Planner.SmallSize;
+
     /// <summary>The routes when nothing is given.</summary>
     public IEnumerable<Route> Routes()
     {
@@ -14,42 +16,43 @@ internal sealed class AutomaticChoice(DeviceSystem system, Measurements measured
 
         if (!measured.IsLines && measured.IsSymmetric && measured.HasPositiveDiagonal)
         {
-            yield return new Route(SolverMethod.Cg, measured.SuitsJacobiWeight ? Preconditioner.Jacobi : Preconditioner.Multigrid, "The matrix is symmetric, with a diagonal of one sign.")
-            {
-                Patience = 100,
-            };
+            var preconditioner = measured.SuitsJacobiWeight ? Preconditioner.Jacobi : Preconditioner.Multigrid;
+            yield return new Route(SolverMethod.Cg, preconditioner, "The matrix is symmetric, with a diagonal of one sign.") { Patience = 100 };
         }
 
-        // GMRES is the more robust, but keeps 61 vectors.
-        Route[] iterative = [.. Preconditioned(SolverMethod.BiCgStab, MethodFamily.General).SkipLast(1)];
+        // With incomplete factors GMRES is the more robust, where its 61 vectors are affordable.
+        Route[] iterative = [.. Approximations(SolverMethod.BiCgStab, MethodFamily.General)];
         foreach (var route in iterative)
         {
             yield return route.Preconditioner == Preconditioner.Ilu && system.Size <= 10 * Planner.SmallSize ? route with { Method = SolverMethod.Gmres } : route;
         }
 
-        yield return new Route(SolverMethod.Gmres, Preconditioner.Lu, "The iterative choices stalled, which leaves a sparse LU factorization.") { Patience = 10 };
+        yield return Factorization(SolverMethod.Gmres);
         yield return iterative[^1] with { Patience = 1000, Reason = "The factorization did not solve it, so an iteration gets more time." };
-        yield return new Route(SolverMethod.SelfDualCg, Preconditioner.None, "CG on the row-scaled normal equations converges for any nonsingular matrix, if slowly.")
-        {
-            Equilibrated = true,
-            Patience = 2000,
-        };
+
+        const string LastReason = "CG on the row-scaled normal equations converges for any nonsingular matrix, if slowly.";
+        yield return new Route(SolverMethod.SelfDualCg, Preconditioner.None, LastReason) { Equilibrated = true, Patience = 2000 };
     }
 
-    /// <summary>The preconditioners worth trying for a method. The last is the fallback that can always be built.</summary>
+    /// <summary>The preconditioners worth trying for a method that the user named. The last can always be built.</summary>
     public IEnumerable<Route> Preconditioned(SolverMethod method, MethodFamily family)
     {
-        if (family == MethodFamily.Symmetric)
+        if (family != MethodFamily.Symmetric)
         {
-            if (measured.HasPositiveDiagonal && !measured.SuitsJacobiWeight)
-            {
-                yield return new Route(method, Preconditioner.Multigrid, "The diagonal has one sign.") { Patience = 100 };
-            }
-
-            yield return new Route(method, measured.HasPositiveDiagonal ? Preconditioner.Jacobi : Preconditioner.None, "It is positive definite for this matrix.");
-            yield break;
+            return [.. Approximations(method, family), .. IsSmall ? [Factorization(method)] : (Route[])[], new(method, Preconditioner.None, "No preconditioner helped.")];
         }
 
+        var simple = new Route(method, measured.HasPositiveDiagonal ? Preconditioner.Jacobi : Preconditioner.None, "It is positive definite for this matrix.");
+        return measured.HasPositiveDiagonal && !measured.SuitsJacobiWeight
+            ? [new(method, Preconditioner.Multigrid, "The diagonal has one sign.") { Patience = 100 }, simple]
+            : [simple];
+    }
+
+    private static Route Factorization(SolverMethod method) =>
+        new(method, Preconditioner.Lu, "The iterative choices stalled, which leaves a sparse LU factorization.") { Patience = 10 };
+
+    private IEnumerable<Route> Approximations(SolverMethod method, MethodFamily family)
+    {
         if (measured.IsLines)
         {
             yield return new Route(method, Preconditioner.Line, "The matrix is tridiagonal, or made of independent lines.") { Patience = 10 };
@@ -58,38 +61,27 @@ internal sealed class AutomaticChoice(DeviceSystem system, Measurements measured
         // A sweep takes one line after another, which suits a few cores but would leave a GPU idle.
         if (!isAccelerator && family == MethodFamily.General && measured.IsDiffusive && measured.SweepDefect <= 2)
         {
-            yield return new Route(method, Preconditioner.Sweep, "Convection in one direction dominates on a grid, so a downwind sweep nearly solves it.")
-            {
-                Patience = measured.NeedsUpwinding ? 200 : 6,
-            };
+            const string Reason = "Convection in one direction dominates on a grid, so a downwind sweep nearly solves it.";
+            yield return new Route(method, Preconditioner.Sweep, Reason) { Patience = measured.NeedsUpwinding ? 200 : 6 };
         }
 
         // With a small matrix, the factorization that follows is cheaper than waiting.
-        int patience = system.Size <= Planner.SmallSize ? 60 : 150;
+        int patience = IsSmall ? 40 : 150;
         if (measured.IsDiffusive)
         {
-            yield return new Route(method, Preconditioner.Multigrid, system.Matrix.Grid is { } grid
+            string reason = system.Matrix.Grid is { } grid
                 ? $"The matrix is a convection-diffusion stencil on a {grid.Nx} x {grid.Ny}{(grid.Nz > 1 ? $" x {grid.Nz}" : "")} grid."
-                : "The symmetric part resembles diffusion, and there is no grid, so the hierarchy is algebraic.")
-            {
-                Patience = patience,
-            };
+                : "The symmetric part resembles diffusion, and there is no grid, so the hierarchy is algebraic.";
+            yield return new Route(method, Preconditioner.Multigrid, reason) { Patience = patience };
         }
 
-        if (!measured.HasZeroDiagonal && (measured.IsDiffusive ? system.Size > Planner.SmallSize && !measured.IsSymmetric : measured.MeanRow <= 2))
+        if (!measured.HasZeroDiagonal && (measured.IsDiffusive ? !IsSmall && !measured.IsSymmetric : measured.MeanRow <= 2))
         {
-            yield return new Route(method, Preconditioner.Multigrid, "The matrix may resemble diffusion once its rows are scaled.")
-            {
-                Equilibrated = true,
-                Patience = patience,
-            };
+            const string Reason = "The matrix may resemble diffusion once its rows are scaled.";
+            yield return new Route(method, Preconditioner.Multigrid, Reason) { Equilibrated = true, Patience = patience };
         }
 
-        yield return new Route(method, Preconditioner.Ilu, "Multigrid does not suit the matrix, so incomplete factors are tried.")
-        {
-            Upwinded = measured.NeedsUpwinding,
-            Patience = patience,
-        };
-        yield return new Route(method, Preconditioner.None, "No preconditioner helped.");
+        const string IluReason = "Multigrid does not suit the matrix, so incomplete factors are tried.";
+        yield return new Route(method, Preconditioner.Ilu, IluReason) { Upwinded = measured.NeedsUpwinding, Patience = patience };
     }
 }

@@ -32,8 +32,11 @@ internal static class DirectSolvers
             bool hasDiagonal = scaled.Diagonal().All(entry => Math.Abs(entry) > 1e-3);
             var ordering = hasDiagonal ? ColumnOrdering.MinimumDegreeAtPlusA : ColumnOrdering.MinimumDegreeAtA;
             var (matrix, order) = Order(scaled, scaled.Map((_, _, _) => 1).SymmetricPart(), ordering, 2, guard);
+
+            // A small matrix can afford the fill of stricter pivoting.
+            double threshold = !hasDiagonal ? 1 : a.RowCount <= 5000 ? 0.1 : 1e-3;
             return Factor(
-                () => SparseLU.Create(matrix, order, hasDiagonal ? 1e-3 : 1, guard),
+                () => SparseLU.Create(matrix, order, threshold, guard),
                 new SetupException(SolveStatus.Singular, "The LU factorization found no pivot in a column: the matrix is singular."));
         });
         Action<ReadOnlySpan<double>, Span<double>> solve = factors.Solve, solveTranspose = factors.SolveTranspose;

@@ -22,15 +22,15 @@ internal static class Equilibration
     public static Operator Build(Workspace workspace, SparseMatrix a, bool columnsToo, Func<SparseMatrix, Operator> build)
     {
         var rows = RowScales(a);
-        var scaled = a.Map((i, _, value) => rows[i] * value);
+        var scaled = a.Map((i, _, value) => rows[i] * value, workspace.Workers);
         if (!columnsToo)
         {
             return Operator.Diagonal(workspace, rows).Then(build(scaled), workspace, a.RowCount);
         }
 
-        var columns = RowScales(scaled.Transpose());
+        var columns = RowScales(scaled.Transpose(workspace.Workers));
         return Operator.Diagonal(workspace, rows)
-            .Then(build(scaled.Map((_, j, value) => value * columns[j])), workspace, a.RowCount)
+            .Then(build(scaled.Map((_, j, value) => value * columns[j], workspace.Workers)), workspace, a.RowCount)
             .Then(Operator.Diagonal(workspace, columns), workspace, a.RowCount);
     }
 }

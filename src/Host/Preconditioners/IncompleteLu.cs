@@ -37,11 +37,7 @@ internal static class IncompleteLu
         Array.Fill(places, -1);
         for (int i = 0; i < a.RowCount; i++)
         {
-            if (i % 16384 == 0)
-            {
-                workers.Checkpoint();
-            }
-
+            workers.CheckpointAt(i);
             int k = starts[i], end = starts[i + 1];
             for (int m = k; m < end; m++)
             {

@@ -18,10 +18,10 @@ internal static class Reordering
 
         // The last row reached from anywhere lies at an edge of the graph, which is where a front should start.
         int n = a.RowCount;
-        var transpose = a.Transpose();
+        var transpose = a.Transpose(workspace.Workers);
         var order = BreadthFirst(workspace.Workers, a, transpose, BreadthFirst(workspace.Workers, a, transpose, 0)[^1]);
         var gather = new SparseMatrix(n, n, [.. Enumerable.Range(0, n + 1)], order, [.. Enumerable.Repeat(1.0, n)]);
-        var scatter = gather.Transpose();
+        var scatter = gather.Transpose(workspace.Workers);
         var reordered = RowAssembler.Build(workspace.Workers, n, n, [MethodImpl(Simd.Hot)] (position, row) =>
         {
             for (int k = a.Starts[order[position]]; k < a.Starts[order[position] + 1]; k++)
@@ -57,11 +57,7 @@ internal static class Reordering
         var (order, isReached, count) = (new int[a.RowCount], new bool[a.RowCount], 0);
         for (int head = 0, unreached = 0; head < order.Length; head++)
         {
-            if (head % 65536 == 0)
-            {
-                workers.Checkpoint();
-            }
-
+            workers.CheckpointAt(head);
             while (count == head)
             {
                 Reach([head == 0 ? start : unreached++]);
