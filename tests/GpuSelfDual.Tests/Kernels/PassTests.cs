@@ -131,4 +131,17 @@ public class PassTests
         scalars.Constant(0);
         Assert.Throws<InvalidOperationException>(() => old.Read());
     }
+
+    [Fact]
+    public void AGpuThatRanOutOfMemoryStaysUsable()
+    {
+        using var device = TestDevices.Open("cuda");
+        using (var greedy = device.Root.Child())
+        {
+            var error = Assert.Throws<DeviceException>(() => Enumerable.Range(0, 1000).Select(_ => greedy.Vector(int.MaxValue)).ToArray());
+            Assert.True(error.IsOutOfMemory);
+        }
+
+        Assert.Equal(5, device.Root.Scalars().Norm(device.Root.Vector([3, 4])).Read());
+    }
 }

@@ -1,0 +1,56 @@
+using System.Diagnostics;
+using System.Text.Json;
+
+namespace GpuSelfDual.Tests;
+
+/// <summary>Runs the tool in a process of its own under the simulated CUDA driver. Without that, the tests are skipped.</summary>
+public abstract class SimulatorTest : ToolTest
+{
+    /// <summary>Settings are the driver's, such as "ARCH=75".</summary>
+    protected static Outcome Simulate(string commandLine, params string[] settings)
+    {
+        string tool = Path.Combine(AppContext.BaseDirectory, "GpuSelfDual.Cli.dll");
+        var start = new ProcessStartInfo(SharedFiles.Find("cudasim/run"), ["dotnet", tool, .. commandLine.Split(' '), "--json"])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (string[] setting in settings.Prepend("MULTIPROCESSORS=108").Select(setting => setting.Split('=')))
+        {
+            start.Environment[$"CUDASIM_{setting[0]}"] = setting[1];
+        }
+
+        using var process = Process.Start(start)!;
+        var error = process.StandardError.ReadToEndAsync();
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return new Outcome(process.ExitCode, output, error.GetAwaiter().GetResult());
+    }
+
+    /// <summary>The driver's counts for one solve, which must not fail or leak.</summary>
+    protected static Counts Count(string solveArguments)
+    {
+        File.Delete("counts.json");
+        var run = Simulate($"solve {solveArguments} --device cuda", "REPORT=counts.json");
+        Assert.True(run.ExitCode is 0 or 1, run.Error);
+        var counts = new Counts(run, JsonElement.Parse(File.ReadAllText("counts.json")));
+        Assert.Equal(0, counts["leakedBytes"]);
+        return counts;
+    }
+
+    /// <summary>The cost of one iteration, from two runs with different limits. Inner iterations count as iterations.</summary>
+    protected static Func<string, double> PerIteration(string solveArguments, int fewer, int more)
+    {
+        var (first, second) = (Count($"{solveArguments} --max-iterations {fewer}"), Count($"{solveArguments} --max-iterations {more}"));
+        Assert.Equal((fewer, more), (first.Run.Number("iterations"), second.Run.Number("iterations")));
+        double iterations = more - fewer + second.Run.Number("innerIterations") - first.Run.Number("innerIterations");
+        return field => (second[field] - first[field]) / iterations;
+    }
+
+    protected sealed record Counts(Outcome Run, JsonElement Report)
+    {
+        public JsonElement[] Kernels => [.. Report.GetProperty("kernels").EnumerateArray()];
+
+        public double this[string field] => Report.GetProperty(field).GetDouble();
+    }
+}
