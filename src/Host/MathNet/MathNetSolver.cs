@@ -28,7 +28,7 @@ public sealed class MathNetSolver(SolverOptions? options = null) : IIterativeSol
     /// </param>
     /// <param name="preconditioner">
     /// Null or the unit preconditioner leaves the choice to the options. Any other is used, unless the options name
-    /// a preconditioner, an inner solver or a method that cannot take it.
+    /// a preconditioner, an inner solver, a splitting or a method that cannot take it.
     /// </param>
     /// <exception cref="ArgumentException">Sizes disagree, an entry is not finite, or the options are invalid.</exception>
     /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
@@ -96,8 +96,9 @@ public sealed class MathNetSolver(SolverOptions? options = null) : IIterativeSol
     {
         bool suitsMethod = options.Method == SolverMethod.Auto
             || MethodCatalog.FamilyOf(options.Method) is MethodFamily.General or MethodFamily.Symmetric;
-        if (preconditioner is null or UnitPreconditioner<double>
-            || !suitsMethod || options.Preconditioner != Preconditioner.Auto || Planner.AsksForSymmetricPart(options))
+        bool hasOwn = options.Preconditioner != Preconditioner.Auto || options.Splitting is not null
+            || Planner.AsksForSymmetricPart(options);
+        if (preconditioner is null or UnitPreconditioner<double> || !suitsMethod || hasOwn)
         {
             return null;
         }

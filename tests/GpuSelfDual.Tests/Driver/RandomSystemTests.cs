@@ -15,7 +15,10 @@ public class RandomSystemTests
     public void EveryReportIsHonest(string device, SolverMethod method)
     {
         bool isFast = device == "cpu";
-        var options = Cases.Options(device, method) with { MaxIterations = isFast ? 300 : 8 };
+
+        // A Krylov method needs as many steps as there are unknowns, which a fixed-point iteration cannot match.
+        bool isStationary = method != SolverMethod.Auto && MethodCatalog.FamilyOf(method) == MethodFamily.Stationary;
+        var options = Cases.Options(device, method) with { MaxIterations = isFast ? 300 : isStationary ? 40 : 8 };
         int converged = 0, count = isFast ? 40 * Kinds : Kinds;
         Assert.All(Enumerable.Range(0, count), seed =>
         {
