@@ -66,7 +66,7 @@ internal sealed class AutomaticChoice(DeviceSystem system, Measurements measured
         }
 
         // With a small matrix, the factorization that follows is cheaper than waiting.
-        int patience = IsSmall ? 40 : 150;
+        int patience = IsSmall ? 60 : 150;
         if (measured.IsDiffusive)
         {
             string reason = system.Matrix.Grid is { } grid
