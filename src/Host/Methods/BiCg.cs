@@ -14,7 +14,7 @@ internal sealed class BiCg(Workspace workspace, int size, Operator a, Operator p
         {
             var alpha = process.Advance(r, monitor);
             monitor.Step(Norm(r), alpha * process.P);
-            process.Turn(r);
+            process.Turn(r, monitor);
         }
     }
 }

@@ -5,6 +5,9 @@ namespace GpuSelfDual;
 /// <summary>The two-sided Lanczos process in coupled two-term form, with no look-ahead. BiCG and QMR take their steps from it.</summary>
 internal sealed class BiConjugateProcess(Workspace workspace, int size, Operator a, Operator preconditioner)
 {
+    // Below this cosine between the two sequences ρ is rounding noise, from which the process never recovers.
+    private const double LeastCosine = 1e-15;
+
     private readonly Scalars scalars = workspace.Scalars();
     private readonly DeviceVector shadow = workspace.Vector(size), shadowP = workspace.Vector(size), q = workspace.Vector(size);
     private Scalar rho;
@@ -32,10 +35,11 @@ internal sealed class BiConjugateProcess(Workspace workspace, int size, Operator
     }
 
     /// <summary>Finds the next pair of directions.</summary>
-    public void Turn(DeviceVector r)
+    public void Turn(DeviceVector r, ConvergenceMonitor monitor)
     {
         preconditioner.Apply(r, q);
         (var previous, rho) = (rho, scalars.Dot(shadow, q));
+        monitor.HaltUnless(LeastCosine * (scalars.Norm(shadow) * scalars.Norm(q)) < Scalar.Abs(rho), Halt.Restart);
         var beta = rho / previous;
         P.Set(q + (beta * P));
         preconditioner.ApplyTranspose(shadow, q);

@@ -30,7 +30,7 @@ internal sealed class Qmr(Workspace workspace, int size, Operator a, Operator pr
             tauSquared *= sinSquared;
             smoothed.Set((sinSquared * smoothed) + (cosSquared * r));
             monitor.Step(Norm(smoothed), cosSquared * d);
-            process.Turn(r);
+            process.Turn(r, monitor);
         }
     }
 }

@@ -77,9 +77,16 @@ internal sealed class Planner
             _ when given != Preconditioner.Auto => [Given(method, given, AsChosen)],
             _ when AsksForSymmetricPart(options) => [Given(method, Preconditioner.SymmetricPart, AsChosen)],
             _ when system.IsMatrixFree => [new Route(method, Preconditioner.None, AsChosen)],
-            MethodFamily.Normal => [new Route(method, Preconditioner.None, AsChosen) { Patience = 500 }, .. Automatic.Preconditioned(method, family)],
-            _ => Automatic.Preconditioned(method, family),
+            MethodFamily.Normal => [new Route(method, Preconditioner.None, AsChosen) { Patience = 500 }, .. Preconditioned(method, family)],
+            _ => Preconditioned(method, family),
         };
+    }
+
+    // Patience is counted in steps of BiCGSTAB. A step of BiCG does half as much, and one on normal equations far less.
+    private IEnumerable<Route> Preconditioned(SolverMethod method, MethodFamily family)
+    {
+        long factor = family switch { MethodFamily.Transposing => 3, MethodFamily.Normal => 10, _ => 1 };
+        return Automatic.Preconditioned(method, family).Select(route => route with { Patience = (int)Math.Min(factor * route.Patience, Route.Unlimited) });
     }
 
     private IEnumerable<Route> Split()
@@ -121,9 +128,9 @@ internal sealed class Planner
             Reason = isPlainFirst ? "The skew part dominates, which favours the plain form." : "The symmetric part is strong, which favours the iterated form.",
         };
         yield return route with { Iterated = isPlainFirst, Patience = 2000, Reason = "The other form did not solve it." };
-        if (method != SolverMethod.SelfDualCg && inner == InnerSolver.Multigrid)
+        if (method != SolverMethod.SelfDualCg && (isPlainFirst || inner != InnerSolver.Exact))
         {
-            yield return route with { Inner = InnerSolver.Exact, Reason = "Multigrid needs a definite symmetric part, and a factorization does not." };
+            yield return route with { Inner = InnerSolver.Exact, Reason = "The plain form with a factorization also takes an indefinite symmetric part." };
         }
     }
 

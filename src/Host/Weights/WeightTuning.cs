@@ -45,7 +45,7 @@ internal sealed class WeightTuning(Workspace workspace, SymmetricSpectrum spectr
 
     /// <summary>τ for As⁻¹ itself, which must outweigh its negative eigenvalues if it has any.</summary>
     public double UnshiftedIdentity() =>
-        Definiteness == Definiteness.PositiveDefinite ? Identity(1, 0) : -IndefiniteShare * LeastOfInverse(Tolerance).Below;
+        Definiteness == Definiteness.PositiveDefinite ? Identity(1, 0) : Math.Max(0, -IndefiniteShare * LeastOfInverse(Tolerance).Below);
 
     public Ritz LeastOfInverse(double tolerance) => new RitzValues(workspace, size, inverse.Value, stop).Lowest(tolerance, maxSteps: 100);
 
