@@ -126,7 +126,7 @@ internal sealed class MatrixAnalyzer
 
     private Action<DeviceVector, DeviceVector> Solver(Workspace scratch, SparseMatrix a)
     {
-        const int IterationsPerSolve = 300;
+        const int IterationsPerSolve = 60;
         var solver = scratch.Own(new SparseSolver(
             a, options with { Tolerance = Tolerance / 100, MaxIterations = IterationsPerSolve, Progress = new Checkpoint(stop) }));
         return (b, x) => scratch.Device.RunOnHost(b, x, (input, output) =>

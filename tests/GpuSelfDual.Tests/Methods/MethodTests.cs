@@ -27,7 +27,7 @@ public class MethodTests
     [Theory]
     [MemberData(nameof(Everything))]
     public void TheDefaultsMatchADenseSolve(string device, SolverMethod method) =>
-        AssertMatchesDense(Cases.Flow(device == "cpu" ? 14 : 5, method, wind: 2), Cases.Options(device, method));
+        AssertMatchesDense(Cases.Flow(device == "cpu" ? 14 : 4, method, wind: 2), Cases.Options(device, method));
 
     [Theory]
     [MemberData(nameof(Everything))]

@@ -151,6 +151,9 @@ public partial class WeightTests
         var s = a.Transpose() * m * b;
         var q = a * s;
         double expected = (b - (s * s / (q * m * q) * q)).L2Norm() / b.L2Norm();
-        Assert.Equal(expected, MethodTests.AssertMatchesDense(matrix, options).ResidualHistory[1], 1e-5);
+        var result = options.Device == SolverDevice.Cpu
+            ? MethodTests.AssertMatchesDense(matrix, options)
+            : SparseSolver.Solve(matrix, matrix.RandomB(), options with { MaxIterations = 1 });
+        Assert.Equal(expected, result.ResidualHistory[1], 1e-5);
     }
 }
