@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace GpuSelfDual.Cli;
 
-/// <summary>The gpuselfdual command: parses a command line, runs it, and turns every failure into a message and an exit code.</summary>
+/// <summary>Parses a command line, runs it, and turns every failure into a message and an exit code.</summary>
 internal static class Tool
 {
     public const string Name = "gpuselfdual";

@@ -11,8 +11,10 @@ public sealed class BenchTests : ToolTest
         var run = Run($"bench --device {device} --size {size} --json").Exits(0);
         Assert.Equal(("passed", device), (run.Text("status"), run.Text("device")));
         Assert.All(run.List("kernels"), kernel => Assert.InRange(kernel.GetProperty("difference").GetDouble(), 0, 1e-5));
-        Assert.Equal(Problems.BenchmarkProblems.Names, run.List("systems").Select(system => system.GetProperty("name").GetString()));
-        Assert.All(run.List("systems"), system => Assert.Equal(device, system.GetProperty("tested").GetProperty("device").GetString()));
+        Assert.Equal(
+            Problems.BenchmarkProblems.Names, run.List("systems").Select(system => system.GetProperty("name").GetString()));
+        Assert.All(
+            run.List("systems"), system => Assert.Equal(device, system.GetProperty("tested").GetProperty("device").GetString()));
 
         bool isReal = device == "cuda" && Environment.GetEnvironmentVariable("CUDASIM_HOME") is null;
         Assert.Equal(isReal, run.Json.GetProperty("realGpu").GetBoolean());

@@ -36,12 +36,15 @@ public sealed class CommandTests : ToolTest
     public void CompareGivesWhatEachSolveWould()
     {
         const string System = "--problem mild --size 15 --tol 1e-6 --max-iterations 40";
-        var run = RunJson($"compare {System} --methods sd-cgn+line+iterated,gmres+ilu,bicgstab+exact,gmres+none,cg --history h.csv").Exits(0);
-        string[] flags = ["sd-cgn --inner line --iterated", "gmres --preconditioner ilu", "bicgstab --inner exact", "gmres --preconditioner none", "cg"];
+        const string Methods = "sd-cgn+line+iterated,gmres+ilu,bicgstab+exact,gmres+none,cg";
+        var run = RunJson($"compare {System} --methods {Methods} --history h.csv").Exits(0);
+        string[] flags =
+            ["sd-cgn --inner line --iterated", "gmres --preconditioner ilu", "bicgstab --inner exact", "gmres --preconditioner none", "cg"];
         foreach (var (result, method) in run.List("results").Zip(flags))
         {
             var alone = RunJson($"solve {System} --method {method}").Json;
-            Assert.All(["status", "iterations", "relativeResidual"], field => Assert.Equal($"{alone.GetProperty(field)}", $"{result.GetProperty(field)}"));
+            Assert.All(["status", "iterations", "relativeResidual"], field =>
+                Assert.Equal($"{alone.GetProperty(field)}", $"{result.GetProperty(field)}"));
         }
 
         Assert.Equal(flags.Length, run.List("results").Length);
@@ -67,7 +70,8 @@ public sealed class CommandTests : ToolTest
         double bound = Math.Sqrt(r * symmetric.Solve(r));
         Assert.Equal(Dense.RelativeResidual(A, B, x), run.Number("relativeResidual"), 1e-14);
         Assert.InRange(run.Number("energyErrorBound"), Math.Sqrt(error * (symmetric * error)), 1.1 * bound);
-        Assert.Contains("above the tolerance", Run("verify A.mtx --rhs b.mtx --solution x.mtx --tol 1e-8 --device cpu").Exits(1).Error);
+        Assert.Contains(
+            "above the tolerance", Run("verify A.mtx --rhs b.mtx --solution x.mtx --tol 1e-8 --device cpu").Exits(1).Error);
     }
 
     [Fact]
@@ -85,7 +89,8 @@ public sealed class CommandTests : ToolTest
         var (run, text) = (Run("devices --json").Exits(0), Run("devices").Exits(0).Out);
         Assert.Equal(
             SolverDevice.List().Select(info => ((string?)info.Device.ToString(), info.IsAvailable)),
-            run.List("devices").Select(device => (device.GetProperty("name").GetString(), device.GetProperty("available").GetBoolean())));
+            run.List("devices")
+                .Select(device => (device.GetProperty("name").GetString(), device.GetProperty("available").GetBoolean())));
         Assert.All(SolverDevice.List(), info => Assert.Contains(info.Description, text));
         Assert.StartsWith(Run("solve A.mtx --json").Text("device"), run.Text("auto"));
     }

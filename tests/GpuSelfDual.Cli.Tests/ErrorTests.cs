@@ -43,7 +43,8 @@ public sealed class ErrorTests : ToolTest
     [Fact]
     public void CudaWithNoSuchGpu()
     {
-        int gpus = SolverDevice.List().Count(info => info.IsAvailable && info.Device.ToString().StartsWith("cuda", StringComparison.Ordinal));
+        int gpus = SolverDevice.List().Count(
+            info => info.IsAvailable && info.Device.ToString().StartsWith("cuda", StringComparison.Ordinal));
         if (gpus == 0)
         {
             AssertFails(3, "solve A.mtx --device cuda", "CUDA is unavailable", "Use the cpu device");

@@ -40,7 +40,8 @@ public sealed class NameTests : ToolTest
     public void EveryExampleParses()
     {
         var documented = Manual.Split('\n').Where(line => line.StartsWith("    gpuselfdual ", StringComparison.Ordinal));
-        var examples = Commands.SelectMany(command => command.Examples).Concat(documented.Select(line => line["    gpuselfdual ".Length..]));
+        var examples =
+            Commands.SelectMany(command => command.Examples).Concat(documented.Select(line => line["    gpuselfdual ".Length..]));
         Assert.All(examples, example => UsageErrors.ThrowIfAny(Tool.CreateRoot().Parse(example, new ParserConfiguration())));
     }
 

@@ -37,13 +37,16 @@ public sealed class PaperTests : ToolTest
     [Fact]
     public void EachWeightIsTheMatrixThatItsFlagsName()
     {
-        var (diagonal, least) = (Matrix<double>.Build.DenseOfDiagonalArray([1, 2, 3, 4, 5]), Symmetric.Evd().EigenValues.Min(z => z.Real));
+        var (diagonal, least) =
+            (Matrix<double>.Build.DenseOfDiagonalArray([1, 2, 3, 4, 5]), Symmetric.Evd().EigenValues.Min(z => z.Real));
         WriteMatrix("D.mtx", diagonal.ToArray());
         AssertFirstStep("--inner exact", Symmetric.Inverse());
         AssertFirstStep("--weight resolvent --alpha 0.25", ((0.25 * Symmetric) + (0.75 * Identity)).Inverse());
         AssertFirstStep("--weight blend --beta 0.9", (0.9 * Symmetric.Inverse()) + (0.1 * Identity));
-        AssertFirstStep("--weight resolvent-plus-identity --alpha 0.5 --beta -0.1", (0.5 * (Symmetric + Identity)).Inverse() - (0.1 * Identity));
-        AssertFirstStep("--weight shifted --alpha 0.5 --beta 0.2", (Symmetric - (0.5 * least * Identity)).Inverse() + (0.2 * Identity));
+        AssertFirstStep(
+            "--weight resolvent-plus-identity --alpha 0.5 --beta -0.1", (0.5 * (Symmetric + Identity)).Inverse() - (0.1 * Identity));
+        AssertFirstStep(
+            "--weight shifted --alpha 0.5 --beta 0.2", (Symmetric - (0.5 * least * Identity)).Inverse() + (0.2 * Identity));
         AssertFirstStep("--weight-matrix D.mtx", diagonal);
         AssertFirstStep("--symmetric-approximation D.mtx", diagonal.Inverse());
     }
@@ -51,7 +54,8 @@ public sealed class PaperTests : ToolTest
     [Fact]
     public void ASplittingWithNoRemainderSolvesAtOnce()
     {
-        Assert.Equal(1, RunJson("solve A.mtx --rhs b.mtx --method gmres --splitting A.mtx -o x.mtx").Exits(0).Number("iterations"));
+        Assert.Equal(
+            1, RunJson("solve A.mtx --rhs b.mtx --method gmres --splitting A.mtx -o x.mtx").Exits(0).Number("iterations"));
         Dense.AssertClose(Dense.Solve(A, B), VectorFile.Read("x.mtx"), 1e-12);
     }
 
@@ -85,7 +89,8 @@ public sealed class PaperTests : ToolTest
     public void PaperPrintsWhatSolveCounts()
     {
         var table = Assert.Single(RunJson("paper 2").Exits(0).List("tables"));
-        var counts = table.GetProperty("rows").EnumerateArray().SelectMany(row => row.GetProperty("counts").EnumerateArray()).ToArray();
+        var counts =
+            table.GetProperty("rows").EnumerateArray().SelectMany(row => row.GetProperty("counts").EnumerateArray()).ToArray();
         string text = Run("paper 2 --device cpu").Exits(0).Out;
         Assert.All(counts, count => Assert.Contains($"{count.GetProperty("recomputed")} [{count.GetProperty("printed")}]", text));
 

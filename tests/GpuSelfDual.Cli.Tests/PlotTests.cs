@@ -11,7 +11,8 @@ public sealed class PlotTests : ToolTest
         RunJson("solve --problem mild --size 31 --plot p.png").Exits(0);
         using var picture = SKBitmap.Decode("p.png");
         var (width, height) = (picture.Width, picture.Height);
-        var pixels = picture.Pixels.Select((colour, i) => (Colour: colour, X: (double)(i % width) / width, Y: (double)i / width / height));
+        var pixels =
+            picture.Pixels.Select((colour, i) => (Colour: colour, X: (double)(i % width) / width, Y: (double)i / width / height));
         Assert.Contains(pixels, p => p.Y < 0.07 && p.Colour.Red < 100);
 
         // The solution peaks near (0.68, 0.78), in the colour map's yellow. The map spans 61% to 93% of the width.

@@ -54,7 +54,8 @@ public sealed class ProcessTests : ToolTest
 
     private static Process Start(string commandLine, string? heapLimit = null)
     {
-        var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [typeof(Tool).Assembly.Location, .. commandLine.Split(' ')])
+        string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+        var start = new ProcessStartInfo(host, [typeof(Tool).Assembly.Location, .. commandLine.Split(' ')])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,

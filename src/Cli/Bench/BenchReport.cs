@@ -6,7 +6,10 @@ namespace GpuSelfDual.Cli;
 internal sealed record BenchReport(BenchTarget Target, IReadOnlyList<KernelCheck> Kernels, IReadOnlyList<SystemCheck> Systems)
 {
     public IReadOnlyList<string> Mismatches { get; } =
-        [.. Kernels.Where(check => !check.Matches).Select(check => check.Name), .. Systems.Where(check => !check.Matches).Select(check => check.Name)];
+    [
+        .. Kernels.Where(check => !check.Matches).Select(check => check.Name),
+        .. Systems.Where(check => !check.Matches).Select(check => check.Name),
+    ];
 
     public ExitCode ExitCode => Mismatches.Count == 0 ? ExitCode.Success : ExitCode.Unmet;
 
@@ -45,7 +48,8 @@ internal sealed record BenchReport(BenchTarget Target, IReadOnlyList<KernelCheck
         var kernels = new TextTable("kernel", "unknowns", "check", "difference", "ms", "GB/s", "reference ms", "reference GB/s");
         foreach (var check in Kernels)
         {
-            string[] Cells(double seconds) => [Invariant($"{1000 * seconds:0.000}"), Invariant($"{check.GigabytesPerSecond(seconds):0.0}")];
+            string[] Cells(double seconds) =>
+                [Invariant($"{1000 * seconds:0.000}"), Invariant($"{check.GigabytesPerSecond(seconds):0.0}")];
             kernels.Add(
             [
                 check.Name, Invariant($"{check.Length}"), Verdict(check.Matches), Prose.Scientific(check.Difference),
@@ -53,10 +57,12 @@ internal sealed record BenchReport(BenchTarget Target, IReadOnlyList<KernelCheck
             ]);
         }
 
-        var systems = new TextTable("system", "unknowns", "check", "device", "status", "iterations", "set-up s", "solve s", "ran as");
+        var systems =
+            new TextTable("system", "unknowns", "check", "device", "status", "iterations", "set-up s", "solve s", "ran as");
         foreach (var check in Systems)
         {
-            systems.Add([check.Name, Invariant($"{check.Size}"), Verdict(check.Matches), check.Tested.Worst.Device, .. Cells(check.Tested)]);
+            systems.Add(
+                [check.Name, Invariant($"{check.Size}"), Verdict(check.Matches), check.Tested.Worst.Device, .. Cells(check.Tested)]);
             systems.Add(["", "", "", "reference", .. Cells(check.Reference)]);
         }
 

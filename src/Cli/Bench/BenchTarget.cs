@@ -7,7 +7,9 @@ internal sealed class BenchTarget
 {
     public BenchTarget(SolverOptions options)
     {
-        var device = options.Device != SolverDevice.Auto ? options.Device : Accelerators.CudaProblem is null ? SolverDevice.Cuda() : SolverDevice.Cpu;
+        var device = options.Device != SolverDevice.Auto ? options.Device
+            : Accelerators.CudaProblem is null ? SolverDevice.Cuda()
+            : SolverDevice.Cpu;
         int threads = options.Threads ?? Environment.ProcessorCount;
         Tested = options with { Device = device, Threads = threads };
         Reference = options with { Device = SolverDevice.Cpu, Threads = device == SolverDevice.Cpu ? 1 : threads };
@@ -16,12 +18,14 @@ internal sealed class BenchTarget
             Name = opened.Name;
         }
 
-        Description = device == SolverDevice.Cpu ? Prose.Count(threads, "thread") : SolverDevice.List().First(info => info.Device == device).Description;
+        Description = device == SolverDevice.Cpu
+            ? Prose.Count(threads, "thread")
+            : SolverDevice.List().First(info => info.Device == device).Description;
 
         // A stand-in driver can be told only by the name that it gives its device.
         IsSimulated = device == SolverDevice.Emulator || Description.Contains("simulated", StringComparison.OrdinalIgnoreCase);
         string why = options.Device == SolverDevice.Auto ? $" CUDA is unavailable: {Accelerators.CudaProblem}." : "";
-        Caveat = IsSimulated ? "This device runs GPU kernels on the CPU. Its checks hold, but its times and bandwidths are not those of any GPU."
+        Caveat = IsSimulated ? "This device runs GPU kernels on the CPU. The checks hold, but the times are not those of any GPU."
             : device == SolverDevice.Cpu ? $"No GPU was tested.{why}"
             : null;
     }

@@ -20,8 +20,10 @@ internal sealed record KernelCase(
     {
         int n = side * side;
         double[] other = RandomVector(n, seed: 2);
-        yield return new("vector update", n, 24.0 * n, workspace => With(workspace.Vector(other), (u, x, y) => y.Set(x + (0.5 * u))));
-        yield return new("entrywise product", n, 24.0 * n, workspace => With(workspace.Vector(other), (u, x, y) => y.SetProduct(u, x)));
+        yield return new(
+            "vector update", n, 24.0 * n, workspace => With(workspace.Vector(other), (u, x, y) => y.Set(x + (0.5 * u))));
+        yield return new(
+            "entrywise product", n, 24.0 * n, workspace => With(workspace.Vector(other), (u, x, y) => y.SetProduct(u, x)));
         yield return new("dot products and scalars", n, 32.0 * n, workspace =>
         {
             var scalars = workspace.Scalars();
@@ -29,18 +31,22 @@ internal sealed record KernelCase(
         });
 
         var plane = Matrix(new Grid(side, side), 1, 1);
-        yield return new("stencil product", n, 56.0 * n, workspace => new HostMatrix(workspace, plane).ToOperator(workspace).Apply);
-        yield return new("stencil transpose", n, 56.0 * n, workspace => new HostMatrix(workspace, plane).ToOperator(workspace).ApplyTranspose);
+        yield return new(
+            "stencil product", n, 56.0 * n, workspace => new HostMatrix(workspace, plane).ToOperator(workspace).Apply);
+        yield return new(
+            "stencil transpose", n, 56.0 * n, workspace => new HostMatrix(workspace, plane).ToOperator(workspace).ApplyTranspose);
         yield return Product("CSR product", plane);
         yield return Product("CSR product, uneven rows", Uneven(n));
         yield return Lines("lines along x", Matrix(new Grid(side, side), 10, 1));
         yield return Lines("lines along y", Matrix(new Grid(side, side), 1, 10));
         yield return Lines("one long line", Matrix(new Grid(n), 1.0 / n / n, 0));
-        yield return new("triangular solves", n, CsrBytes(plane), workspace => IncompleteLu.Create(workspace, plane).Apply, SingleTolerance);
-        yield return new("line sweep", n, 40.0 * n, workspace => LineSweep.Create(workspace, new HostMatrix(workspace, plane)).Apply, SingleTolerance);
+        yield return new(
+            "triangular solves", n, CsrBytes(plane), workspace => IncompleteLu.Create(workspace, plane).Apply, SingleTolerance);
+        yield return OnGrid("line sweep", plane, 40.0 * n, LineSweep.Create);
         yield return Cycle("multigrid cycle, 2D", plane);
         yield return Cycle("multigrid cycle, 3D", Matrix(new Grid(CubeSide(side), CubeSide(side), CubeSide(side)), 1, 1));
-        yield return new("multigrid cycle, algebraic", n, null, workspace => AlgebraicMultigrid.Create(workspace, plane).Apply, SingleTolerance);
+        yield return new(
+            "multigrid cycle, algebraic", n, null, workspace => AlgebraicMultigrid.Create(workspace, plane).Apply, SingleTolerance);
     }
 
     /// <summary>The side of a cube with about as many points as a square.</summary>
@@ -57,13 +63,19 @@ internal sealed record KernelCase(
 
     private static double CsrBytes(SparseMatrix a) => (12.0 * a.NonZeroCount) + (20.0 * a.RowCount);
 
-    private static KernelCase Product(string name, SparseMatrix a) => new(name, a.RowCount, CsrBytes(a), workspace => a.ToOperator(workspace).Apply);
+    private static KernelCase Product(string name, SparseMatrix a) =>
+        new(name, a.RowCount, CsrBytes(a), workspace => a.ToOperator(workspace).Apply);
 
     private static KernelCase Lines(string name, SparseMatrix a) => new(
-        name, a.RowCount, 40.0 * a.RowCount, workspace => LineSolver.Create(workspace, new HostMatrix(workspace, a), LineSolver.Pivots.KeepLarge).Apply);
+        name,
+        a.RowCount,
+        40.0 * a.RowCount,
+        workspace => LineSolver.Create(workspace, new HostMatrix(workspace, a), LineSolver.Pivots.KeepLarge).Apply);
 
-    private static KernelCase Cycle(string name, SparseMatrix a) =>
-        new(name, a.RowCount, null, workspace => GridMultigrid.Create(workspace, new HostMatrix(workspace, a)).Apply, SingleTolerance);
+    private static KernelCase Cycle(string name, SparseMatrix a) => OnGrid(name, a, null, GridMultigrid.Create);
+
+    private static KernelCase OnGrid(string name, SparseMatrix a, double? bytes, Func<Workspace, HostMatrix, Operator> create) =>
+        new(name, a.RowCount, bytes, workspace => create(workspace, new HostMatrix(workspace, a)).Apply, SingleTolerance);
 
     // The coefficients vary, so that a kernel which reads the wrong row gives the wrong answer.
     private static SparseMatrix Matrix(Grid grid, double alongX, double alongY) => new ConvectionDiffusion
@@ -81,6 +93,7 @@ internal sealed record KernelCase(
         const int Reach = 2000;
         var random = new Random(3);
         int[] rows = [.. Enumerable.Range(0, n).SelectMany(i => Enumerable.Repeat(i, i % 200 == 0 ? 400 : random.Next(1, 8)))];
-        return SparseMatrix.FromTriplets(n, n, rows, [.. rows.Select(i => (i + random.Next(Reach)) % n)], RandomVector(rows.Length, seed: 4));
+        return SparseMatrix.FromTriplets(
+            n, n, rows, [.. rows.Select(i => (i + random.Next(Reach)) % n)], RandomVector(rows.Length, seed: 4));
     }
 }

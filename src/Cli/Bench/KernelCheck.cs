@@ -4,7 +4,8 @@ using GpuSelfDual.Devices;
 namespace GpuSelfDual.Cli;
 
 /// <summary>A kernel's answer on one device against another's, and the seconds that one use takes on each.</summary>
-internal sealed record KernelCheck(string Name, int Length, double? Bytes, double Difference, bool Matches, double Seconds, double ReferenceSeconds)
+internal sealed record KernelCheck(
+    string Name, int Length, double? Bytes, double Difference, bool Matches, double Seconds, double ReferenceSeconds)
 {
     private const double LeastSeconds = 0.02;
 
@@ -18,7 +19,8 @@ internal sealed record KernelCheck(string Name, int Length, double? Bytes, doubl
     {
         // Math.Max keeps a NaN, which then matches nothing.
         double difference = expected.Y.Zip(actual.Y, (e, a) => Math.Abs(e - a)).Aggregate(Math.Max) / expected.Y.Max(Math.Abs);
-        return new(kernel.Name, kernel.Length, kernel.Bytes, difference, difference <= kernel.Tolerance, actual.Seconds, expected.Seconds);
+        bool matches = difference <= kernel.Tolerance;
+        return new(kernel.Name, kernel.Length, kernel.Bytes, difference, matches, actual.Seconds, expected.Seconds);
     }
 
     public double? GigabytesPerSecond(double seconds) => Bytes / seconds / 1e9;

@@ -54,7 +54,8 @@ internal sealed class AnalyzeCommand : ToolCommand
         ["symmetric"] = analysis.IsSymmetric,
         ["symmetricPartDominant"] = analysis.IsSymmetricPartDominant,
         ["definiteness"] = Names.Definiteness[analysis.Definiteness],
-        ["estimates"] = new JsonObject(Estimates(analysis).Select(entry => KeyValuePair.Create(entry.Field, JsonOutput.Number(entry.Value)))),
+        ["estimates"] =
+            new JsonObject(Estimates(analysis).Select(entry => KeyValuePair.Create(entry.Field, JsonOutput.Number(entry.Value)))),
         ["recommendation"] = new JsonObject
         {
             ["method"] = Names.Methods[analysis.RecommendedOptions.Method],
@@ -87,7 +88,8 @@ internal sealed class AnalyzeCommand : ToolCommand
         var table = new TextTable("quantity", "Lanczos estimate");
         foreach (var (_, label, value) in Estimates(analysis))
         {
-            table.Add(label, value switch { null => "none", double.PositiveInfinity => "infinite", _ => Invariant($"{value:g4}") });
+            table.Add(
+                label, value switch { null => "none", double.PositiveInfinity => "infinite", _ => Invariant($"{value:g4}") });
         }
 
         table.Write(output);

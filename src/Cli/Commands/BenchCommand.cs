@@ -34,7 +34,8 @@ internal sealed class BenchCommand : ToolCommand
         return report.ExitCode;
     }
 
-    private static List<KernelCheck> CheckKernels(BenchTarget target, int side, ProgressBar progress, CancellationToken cancellation)
+    private static List<KernelCheck> CheckKernels(
+        BenchTarget target, int side, ProgressBar progress, CancellationToken cancellation)
     {
         using var tested = BenchTarget.Open(target.Tested);
         using var reference = BenchTarget.Open(target.Reference);
@@ -55,6 +56,7 @@ internal sealed class BenchCommand : ToolCommand
         return new BenchReport(
             target,
             CheckKernels(target, side ?? KernelSide, progress, call.Cancellation),
-            [.. BenchmarkProblems.Names.Select(name => SystemCheck.Run(name, side, target.Tested, target.Reference, progress, call))]);
+            [.. BenchmarkProblems.Names.Select(
+                name => SystemCheck.Run(name, side, target.Tested, target.Reference, progress, call))]);
     }
 }

@@ -39,7 +39,8 @@ internal sealed class CompareCommand : ToolCommand
         OutputPaths.Check(call, [history, plot], system.Inputs(call));
         PlotFile.Check(call.Get(plot));
         var (input, rows) = Compare(call);
-        call.Report(() => input.AddTo(new() { ["results"] = rows.ToJson(ToJson), ["notes"] = input.Notes.ToJson(note => note) }), output =>
+        var json = new JsonObject { ["results"] = rows.ToJson(ToJson), ["notes"] = input.Notes.ToJson(note => note) };
+        call.Report(() => input.AddTo(json), output =>
         {
             output.Field("system", input.Description);
             output.Field("device", rows.Select(row => row.Summary?.Worst.Device).FirstOrDefault(name => name is not null));
@@ -108,7 +109,8 @@ internal sealed class CompareCommand : ToolCommand
             throw new UsageException($"No method could run. {rows[0].Name}: {rows[0].Refusal!.Message}");
         }
 
-        History[] curves = [.. rows.Where(row => row.Summary is not null).Select(row => new History(row.Name, row.Summary!.Worst.ResidualHistory))];
+        var finished = rows.Where(row => row.Summary is not null);
+        History[] curves = [.. finished.Select(row => new History(row.Name, row.Summary!.Worst.ResidualHistory))];
         if (call.Get(history) is { } csv)
         {
             HistoryFile.Write(csv, curves);

@@ -2,7 +2,8 @@ using System.Text.Json.Nodes;
 
 namespace GpuSelfDual.Cli;
 
-internal sealed class DevicesCommand() : ToolCommand("devices", "List the devices, and say why CUDA is unavailable if it is.", "devices")
+internal sealed class DevicesCommand()
+    : ToolCommand("devices", "List the devices, and say why CUDA is unavailable if it is.", "devices")
 {
     public override ExitCode Run(Invocation call)
     {

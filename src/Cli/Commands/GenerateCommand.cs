@@ -1,10 +1,14 @@
+using System.Text.Json.Nodes;
+
 namespace GpuSelfDual.Cli;
 
 internal sealed class GenerateCommand : ToolCommand
 {
     private readonly ProblemFlags problems;
-    private readonly Option<string?> matrix = Flag.MainOutput("Write A as Matrix Market. A final .gz compresses any of the files.");
-    private readonly Option<string?> rightHandSide = Flag.Output("--rhs", "Write b: as .npy, .csv, .tsv or .txt, and otherwise as Matrix Market.");
+    private readonly Option<string?> matrix =
+        Flag.MainOutput("Write A as Matrix Market. A final .gz compresses any of the files.");
+    private readonly Option<string?> rightHandSide =
+        Flag.Output("--rhs", "Write b: as .npy, .csv, .tsv or .txt, and otherwise as Matrix Market.");
     private readonly Option<string?> solution = Flag.Output("--solution", "Write the exact x, in the same formats.");
 
     public GenerateCommand()
@@ -20,7 +24,8 @@ internal sealed class GenerateCommand : ToolCommand
 
     public override ExitCode Run(Invocation call)
     {
-        string name = problems.Chosen(call) ?? throw new UsageException($"Choose one with --problem: {string.Join(", ", ProblemFlags.All)}.");
+        string name = problems.Chosen(call)
+            ?? throw new UsageException($"Choose one with --problem: {string.Join(", ", ProblemFlags.All)}.");
         if (!call.Has(matrix) && !call.Has(rightHandSide) && !call.Has(solution))
         {
             throw new UsageException("Name what to write, such as -o A.mtx --rhs b.mtx.");
@@ -28,7 +33,8 @@ internal sealed class GenerateCommand : ToolCommand
 
         if (call.Get(matrix) is { } named && OutputFile.ContentExtension(named) is ".npy" or ".npz" or ".csv" or ".tsv")
         {
-            throw new UsageException($"A matrix is written only as Matrix Market, which the name {named} would hide. End it in .mtx.");
+            throw new UsageException(
+                $"A matrix is written only as Matrix Market, which the name {named} would hide. End it in .mtx.");
         }
 
         OutputPaths.Check(call, [matrix, rightHandSide, solution]);
@@ -41,7 +47,8 @@ internal sealed class GenerateCommand : ToolCommand
         }
 
         var system = problem.System;
-        call.Report(() => new() { ["problem"] = name, ["unknowns"] = system.Size, ["nonzeros"] = system.Matrix.NonZeroCount }, output =>
+        var json = new JsonObject { ["problem"] = name, ["unknowns"] = system.Size, ["nonzeros"] = system.Matrix.NonZeroCount };
+        call.Report(() => json, output =>
         {
             output.Field("system", system.Description);
             output.Wrote(call, matrix, rightHandSide, solution);
@@ -53,7 +60,8 @@ internal sealed class GenerateCommand : ToolCommand
     {
         if (call.Get(matrix) is { } path)
         {
-            OutputFile.Write(path, stream => TextFormats.WriteMatrixMarket(new CancellableStream(stream, call.Cancellation), problem.System.Matrix));
+            OutputFile.Write(path, stream =>
+                TextFormats.WriteMatrixMarket(new CancellableStream(stream, call.Cancellation), problem.System.Matrix));
         }
 
         foreach (var (option, vector) in new[] { (rightHandSide, problem.System.RightHandSides[0]), (solution, problem.Solution) })

@@ -13,8 +13,10 @@ internal sealed class SolveCommand : ToolCommand
     private readonly Option<double?> errorBoundTolerance = Flag.Number(
         "--error-bound-tol", "Also go on until that bound is at most X.", "a positive number", value => value > 0);
 
-    private readonly Option<int?> repeat = Flag.Count("--repeat", "Set up and solve from scratch N times, and report the last.", 1);
-    private readonly Option<string?> solution = Flag.MainOutput("Write x: as .npy, .csv, .tsv or .txt, and otherwise as Matrix Market.");
+    private readonly Option<int?> repeat =
+        Flag.Count("--repeat", "Set up and solve from scratch N times, and report the last.", 1);
+    private readonly Option<string?> solution =
+        Flag.MainOutput("Write x: as .npy, .csv, .tsv or .txt, and otherwise as Matrix Market.");
     private readonly Option<string?> history = Flag.Output("--history", "Write the residual of each iteration as CSV.");
     private readonly Option<string?> plot = PlotFile.CreateOption();
 
@@ -41,7 +43,9 @@ internal sealed class SolveCommand : ToolCommand
     public override ExitCode Run(Invocation call)
     {
         OutputPaths.Check(
-            call, [solution, history, plot], [.. system.Inputs(call), .. weight.Inputs(call), ("the initial guess", call.Get(guess.File))]);
+            call,
+            [solution, history, plot],
+            [.. system.Inputs(call), .. weight.Inputs(call), ("the initial guess", call.Get(guess.File))]);
         PlotFile.Check(call.Get(plot));
         var options = method.Apply(call, iteration.Apply(call, device.Read(call))) with
         {
@@ -74,7 +78,9 @@ internal sealed class SolveCommand : ToolCommand
             call.Complain(summary.Worst.Message);
         }
 
-        return summary.ExitCode == ExitCode.Success && call.Cancellation.IsCancellationRequested ? ExitCode.Unmet : summary.ExitCode;
+        return summary.ExitCode == ExitCode.Success && call.Cancellation.IsCancellationRequested
+            ? ExitCode.Unmet
+            : summary.ExitCode;
     }
 
     private SystemSolve Repeat(Invocation call, InputSystem input, SolverOptions options, ProgressBar progress, List<string> notes)
@@ -89,7 +95,8 @@ internal sealed class SolveCommand : ToolCommand
         SystemSolve? last = null;
         for (int run = 1; run <= runs && last is not { WasCancelled: true }; run++)
         {
-            var solve = SystemSolve.Run(input, options, guesses, runs == 1 ? "solving" : Invariant($"run {run} of {runs}"), progress, call.Cancellation);
+            var solve = SystemSolve.Run(
+                input, options, guesses, runs == 1 ? "solving" : Invariant($"run {run} of {runs}"), progress, call.Cancellation);
             if (solve.WasCancelled && last is not null)
             {
                 notes.Add(Invariant($"Run {run} of {runs} was interrupted. This is the run before it."));
@@ -112,7 +119,8 @@ internal sealed class SolveCommand : ToolCommand
         var columns = solve.Summary.Columns;
         if (call.Get(history) is { } csv)
         {
-            HistoryFile.Write(csv, columns is [var only] ? [new("relativeResidual", only.ResidualHistory)] : History.OfColumns(columns));
+            HistoryFile.Write(
+                csv, columns is [var only] ? [new("relativeResidual", only.ResidualHistory)] : History.OfColumns(columns));
         }
 
         if (call.Get(plot) is { } picture)

@@ -99,7 +99,8 @@ internal sealed class VerifyCommand : ToolCommand
 
         progress.Begin("verifying");
         var options = device.Read(call);
-        Verification[] checks = [.. input.RightHandSides.Zip(columns, (b, x) => Verification.Of(input.Matrix, b, x, options, call.Cancellation))];
+        Verification[] checks =
+            [.. input.RightHandSides.Zip(columns, (b, x) => Verification.Of(input.Matrix, b, x, options, call.Cancellation))];
         call.Cancellation.ThrowIfCancellationRequested();
         return (input, checks);
     }

@@ -21,7 +21,8 @@ internal sealed record InputSystem(string Name, SparseMatrix Matrix, IReadOnlyLi
     public static InputSystem Of(string problem, LinearSystem system)
     {
         var sides = Enumerable.Range(0, system.Grid.Dimensions).Select(axis => Invariant($"{system.Grid.PointsAlong(axis)}"));
-        return new($"{problem} ({string.Join(" x ", sides)})", system.Matrix, [system.RightHandSide], "problem") { Grid = system.Grid };
+        string name = $"{problem} ({string.Join(" x ", sides)})";
+        return new(name, system.Matrix, [system.RightHandSide], "problem") { Grid = system.Grid };
     }
 
     public JsonObject AddTo(JsonObject json)

@@ -9,7 +9,8 @@ internal sealed record BuiltProblem(InputSystem System, double[] Solution);
 internal sealed class ProblemFlags
 {
     private const string FirstPair = "example-2.2a", SecondPair = "example-2.2b";
-    private const string Example31 = "example-3.1", Example32 = "example-3.2", Example33 = "example-3.3", Example34 = "example-3.4";
+    private const string Example31 = "example-3.1", Example32 = "example-3.2";
+    private const string Example33 = "example-3.3", Example34 = "example-3.4";
 
     private readonly Option<string?> problem = Flag.Of<string?>(
         "--problem", "NAME", $"A built-in system: {string.Join(", ", All)}.", text => Values.Choice(text, All));
@@ -65,7 +66,8 @@ internal sealed class ProblemFlags
         {
             Example31 when e < 0 => throw new UsageException($"--epsilon is the diffusion of {name}, so it must be at least 0."),
             Example31 => PaperExamples.Example31(points ?? 64, e, call.Get(profile) ?? Example31Solution.Sine),
-            Example32 => PaperExamples.Example32(points ?? 31, call.Get(wind) ?? 100, call.Get(scheme) ?? ConvectionScheme.Backward, call.Get(seed)),
+            Example32 => PaperExamples.Example32(
+                points ?? 31, call.Get(wind) ?? 100, call.Get(scheme) ?? ConvectionScheme.Backward, call.Get(seed)),
             Example33 => PaperExamples.Example33(points ?? 30),
             Example34 => PaperExamples.Example34(points ?? 30),
             _ => BenchmarkProblems.Create(name, points ?? BenchmarkProblems.DefaultSize(name)),

@@ -3,15 +3,20 @@ namespace GpuSelfDual.Cli;
 /// <summary>Reads files under the flags for <see cref="ReadOptions"/>, and names those flags in its errors.</summary>
 internal sealed class ReadFlags
 {
-    private readonly Option<long?> maxBytes = Flag.Bytes("--max-bytes", "The most that a file may hold or take to read. Default: 16G.", least: 1);
+    private readonly Option<long?> maxBytes =
+        Flag.Bytes("--max-bytes", "The most that a file may hold or take to read. Default: 16G.", least: 1);
 
     private readonly Option<int?> maxEmptyRows = Flag.Count(
         "--max-empty-rows", "By how many a file's rows may outnumber its entries. Default: 1000000.", 0);
 
     private readonly Option<char?> decimalSeparator = Flag.Of<char?>(
-        "--decimal-separator", "MARK", "'.' or ',' in text and CSV vectors.", text => Values.Choice<char>(text, [('.', "."), (',', ",")]));
+        "--decimal-separator",
+        "MARK",
+        "'.' or ',' in text and CSV vectors.",
+        text => Values.Choice<char>(text, [('.', "."), (',', ",")]));
 
-    private readonly Option<int?> headerLines = Flag.Count("--header-lines", "The lines above the numbers in text and CSV vectors.", 0);
+    private readonly Option<int?> headerLines =
+        Flag.Count("--header-lines", "The lines above the numbers in text and CSV vectors.", 0);
 
     public ReadFlags(ToolCommand command, bool readsVectors) => command.AddGroup(
         "Reading files", readsVectors ? [maxBytes, maxEmptyRows, decimalSeparator, headerLines] : [maxBytes, maxEmptyRows]);
@@ -23,7 +28,8 @@ internal sealed class ReadFlags
     public double[][]? Columns(Invocation call, VectorFlag flag, int length) => call.Get(flag.File) switch
     {
         { } path => Read(call, path, flag, options => VectorFile.ReadColumns(path, length, options, call.Cancellation)),
-        _ when call.Has(flag.Column) => throw new UsageException($"{flag.Column.Name} picks a column of {flag.File.Name}, which is not given."),
+        _ when call.Has(flag.Column) =>
+            throw new UsageException($"{flag.Column.Name} picks a column of {flag.File.Name}, which is not given."),
         _ => null,
     };
 
@@ -56,7 +62,9 @@ internal sealed class ReadFlags
         }
         catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
-            string hint = vector is null && ProblemFlags.All.Contains(path) ? $"For the built-in system, use --problem {path}." : "Check the path.";
+            string hint = vector is null && ProblemFlags.All.Contains(path)
+                ? $"For the built-in system, use --problem {path}."
+                : "Check the path.";
             throw new UsageException($"Cannot read {path}: the file does not exist.{NearbyFile(path)} {hint}");
         }
     }

@@ -19,7 +19,8 @@ internal sealed class SystemFlags
         command.AddGroup(Group, matrix);
         if (hasRightHandSide)
         {
-            rightHandSide = new("--rhs", "The right-hand sides, one a column: Matrix Market, .npy, text or CSV. Default: A times ones.");
+            rightHandSide =
+                new("--rhs", "The right-hand sides, one a column: Matrix Market, .npy, text or CSV. Default: A times ones.");
             command.AddGroup(Group, rightHandSide.File, rightHandSide.Column);
         }
 
@@ -37,7 +38,8 @@ internal sealed class SystemFlags
     {
         var system = (call.Get(matrix), problems.Chosen(call)) switch
         {
-            (null, null) => throw new UsageException("Name a matrix file, or a built-in system with --problem, such as --problem mild."),
+            (null, null) =>
+                throw new UsageException("Name a matrix file, or a built-in system with --problem, such as --problem mild."),
             ({ } path, null) => Read(call, Values.Path(path, Flag.StandardInput), progress),
             (null, { } name) => problems.Build(call, name, progress).System,
             var (path, _) => throw new UsageException($"Both the file {path} and --problem name a system. Drop one of the two."),
@@ -47,7 +49,9 @@ internal sealed class SystemFlags
             return system with { RightHandSides = columns, Origin = "file", Notes = [] };
         }
 
-        return rightHandSide is null || system.RightHandSides.Count > 0 ? system : system with { RightHandSides = [RowSums(system.Matrix)] };
+        return rightHandSide is null || system.RightHandSides.Count > 0
+            ? system
+            : system with { RightHandSides = [RowSums(system.Matrix)] };
     }
 
     private static double[] RowSums(SparseMatrix matrix)
@@ -55,7 +59,9 @@ internal sealed class SystemFlags
         var ones = new double[matrix.RowCount];
         Array.Fill(ones, 1);
         double[] sums = matrix.Multiply(ones);
-        return Array.TrueForAll(sums, double.IsFinite) ? sums : throw new UsageException("A times ones overflows. Give b with --rhs.");
+        return Array.TrueForAll(sums, double.IsFinite)
+            ? sums
+            : throw new UsageException("A times ones overflows. Give b with --rhs.");
     }
 
     private InputSystem Read(Invocation call, string path, ProgressBar progress)
@@ -65,7 +71,8 @@ internal sealed class SystemFlags
         List<string> notes = ["No --rhs was given, so b = A*1 (A times a vector of ones)."];
         if (file.RightHandSides.Count > 0)
         {
-            notes.Add($"The file also holds {Prose.Count(file.RightHandSides.Count, "right-hand side")}, which --rhs {path} would take.");
+            string held = Prose.Count(file.RightHandSides.Count, "right-hand side");
+            notes.Add($"The file also holds {held}, which --rhs {path} would take.");
         }
 
         return new InputSystem(path, file.Matrix, [], "ones") { Notes = notes };

@@ -10,7 +10,8 @@ internal sealed record History(string Name, IReadOnlyList<double> Residuals, int
         int first = 0;
         foreach (var attempt in report.Attempts.Where(attempt => attempt.Iterations > 0 || attempt == report.Outcome))
         {
-            parts.Add(new(SolveSummary.Describe(attempt), [.. report.ResidualHistory.Skip(first).Take(attempt.Iterations + 1)], first));
+            parts.Add(
+                new(SolveSummary.Describe(attempt), [.. report.ResidualHistory.Skip(first).Take(attempt.Iterations + 1)], first));
             first += attempt.Iterations;
         }
 

@@ -3,7 +3,8 @@ namespace GpuSelfDual.Cli;
 /// <summary>Checks before any work that each output can be written, and would replace neither an input nor another output.</summary>
 internal static class OutputPaths
 {
-    public static void Check(Invocation call, IEnumerable<Option<string?>> outputs, params IEnumerable<(string Role, string? Path)> inputs)
+    public static void Check(
+        Invocation call, IEnumerable<Option<string?>> outputs, params IEnumerable<(string Role, string? Path)> inputs)
     {
         var taken = inputs.Where(input => File.Exists(input.Path)).Select(input => (input.Role, Path: input.Path!)).ToList();
         foreach (var output in outputs)
@@ -23,7 +24,8 @@ internal static class OutputPaths
             {
                 call.IsOutputTaken = !call.WantsJson && !call.IsOutputTaken
                     ? true
-                    : throw new UsageException($"{output.Name} cannot share standard output with --json or another output. Name a file.");
+                    : throw new UsageException(
+                        $"{output.Name} cannot share standard output with --json or another output. Name a file.");
             }
 
             taken.Add(($"the file of {output.Name}", path));

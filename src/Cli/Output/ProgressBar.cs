@@ -56,7 +56,8 @@ internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Paint(TextWriter error)
     {
-        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(error), Interactive = InteractionSupport.Yes });
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(error), Interactive = InteractionSupport.Yes });
         if (!console.Profile.Capabilities.Ansi)
         {
             return;

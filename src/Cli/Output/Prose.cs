@@ -24,7 +24,7 @@ internal static class Prose
         output.WriteLine(line.TrimEnd());
     }
 
-    /// <summary>Writes one labelled line of a report, unless there is nothing to say. It is never wrapped, so grep finds it whole.</summary>
+    /// <summary>Writes a labelled line, unless there is nothing to say. It is never wrapped, so grep finds it whole.</summary>
     public static void Field(this TextWriter output, string label, string? text)
     {
         if (text is not null)

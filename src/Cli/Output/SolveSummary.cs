@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace GpuSelfDual.Cli;
 
-/// <summary>The reports of one solver, one for each right-hand side. Counts and times add up; the rest is the worst column's.</summary>
+/// <summary>A report for each right-hand side. Counts and times add up, and the rest is the worst column's.</summary>
 internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
 {
     public static IReadOnlyList<string> ContractFields { get; } =
@@ -26,7 +26,9 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
 
     public TimeSpan SolveTime => TimeSpan.FromTicks(columns.Sum(column => column.SolveTime.Ticks));
 
-    private double? ErrorBound => columns.Any(column => column.EnergyErrorBound is null) ? null : columns.Max(column => column.EnergyErrorBound);
+    private double? ErrorBound => columns.Any(column => column.EnergyErrorBound is null)
+        ? null
+        : columns.Max(column => column.EnergyErrorBound);
 
     /// <summary>An attempt's choices, in the names of the flags that would make them.</summary>
     public static string Describe(SolveAttempt attempt) => Names.Methods[attempt.Method]
@@ -65,11 +67,12 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
 
         for (int i = 0; columns.Count > 1 && i < columns.Count; i++)
         {
-            var column = columns[i];
-            output.Field(Invariant($"column {i + 1}"), $"{Ending(column.Status, column.Iterations)}, residual {Prose.Scientific(column.RelativeResidual)}");
+            string ending = Ending(columns[i].Status, columns[i].Iterations);
+            output.Field(Invariant($"column {i + 1}"), $"{ending}, residual {Prose.Scientific(columns[i].RelativeResidual)}");
         }
 
-        output.Field("status", Ending(Worst.Status, Iterations) + (InnerIterations > 0 ? Invariant($" ({InnerIterations:N0} inner)") : ""));
+        output.Field(
+            "status", Ending(Worst.Status, Iterations) + (InnerIterations > 0 ? Invariant($" ({InnerIterations:N0} inner)") : ""));
         output.Field("residual", $"{Prose.Scientific(RelativeResidual)} = |b - Ax| / |b|, recomputed from x");
         output.Field("error bound", ErrorBound is { } bound ? Prose.ErrorBound(bound) : null);
         output.Field("time", $"{Prose.Seconds(SetupTime)} s set-up + {Prose.Seconds(SolveTime)} s solve");
@@ -83,7 +86,8 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
         _ => ExitCode.Unmet,
     };
 
-    private static string Ending(SolveStatus status, long iterations) => $"{Names.Statuses[status]} after {Prose.Count(iterations, "iteration")}";
+    private static string Ending(SolveStatus status, long iterations) =>
+        $"{Names.Statuses[status]} after {Prose.Count(iterations, "iteration")}";
 
     private static JsonObject ToJson(SolveAttempt attempt) => new()
     {
@@ -97,5 +101,6 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
         ["iterations"] = attempt.Iterations,
     };
 
-    private IEnumerable<string> AllNotes(IEnumerable<string> notes) => notes.Concat(columns.SelectMany(column => column.Notes)).Distinct();
+    private IEnumerable<string> AllNotes(IEnumerable<string> notes) =>
+        notes.Concat(columns.SelectMany(column => column.Notes)).Distinct();
 }

@@ -16,7 +16,8 @@ internal sealed class TextTable(params string[] headings)
             IsNumeric: rows.Skip(1).Any(row => row[column] is ['-' or '>' or (>= '0' and <= '9'), ..]))).ToArray();
         foreach (string[] row in rows)
         {
-            var cells = row.Zip(columns, (cell, column) => column.IsNumeric ? cell.PadLeft(column.Width) : cell.PadRight(column.Width));
+            var cells =
+                row.Zip(columns, (cell, column) => column.IsNumeric ? cell.PadLeft(column.Width) : cell.PadRight(column.Width));
             output.WriteLine(string.Join("  ", cells).TrimEnd());
         }
     }

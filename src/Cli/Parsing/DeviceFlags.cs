@@ -9,7 +9,10 @@ internal sealed class DeviceFlags
     private readonly Option<int?> threads = Flag.Count("--threads", "Host threads. Default: one for each processor.", 1, 1024);
 
     private readonly Option<double?> timeLimit = Flag.Number(
-        "--time-limit", "The most seconds for one solve, its set-up included.", "a number of seconds from 0 to 1e9", t => t is >= 0 and <= 1e9);
+        "--time-limit",
+        "The most seconds for one solve, its set-up included.",
+        "a number of seconds from 0 to 1e9",
+        t => t is >= 0 and <= 1e9);
 
     private readonly Option<long?> factorizationBytes = Flag.Bytes(
         "--factorization-bytes", "The most memory for sparse Cholesky or LU factors. Default: 2G.", least: 0);

@@ -25,12 +25,14 @@ internal static class Flag
         },
     };
 
-    public static Option<bool> Switch(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
+    public static Option<bool> Switch(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
 
     public static Option<int?> Count(string name, string description, int least, int most = int.MaxValue) =>
         Of<int?>(name, "N", description, text => Values.Count(text, least, most));
 
-    public static Option<double?> Number(string name, string description) => Number(name, description, "a finite number", _ => true);
+    public static Option<double?> Number(string name, string description) =>
+        Number(name, description, "a finite number", _ => true);
 
     public static Option<double?> Number(string name, string description, string expected, Func<double, bool> isAllowed) =>
         Of<double?>(name, "X", description, text => Values.Number(text, expected, isAllowed));

@@ -58,7 +58,9 @@ internal sealed class Help : SynchronousCommandLineAction
             Heading(output, title);
             foreach (var symbol in symbols)
             {
-                string name = symbol is Option option ? $"{string.Join(", ", option.Aliases.Append(option.Name))} {option.HelpName}" : symbol.Name;
+                string name = symbol is Option option
+                    ? $"{string.Join(", ", option.Aliases.Append(option.Name))} {option.HelpName}"
+                    : symbol.Name;
                 Prose.Write(output, $"  {name}  ".PadRight(NameWidth + 1), symbol.Description!);
             }
         }

@@ -11,12 +11,16 @@ internal sealed class IterationFlags
     private readonly Option<int?> restart = Flag.Count("--restart", "The steps of GMRES between restarts. Default: 30.", 1, 1000);
 
     private readonly Option<double?> innerTolerance = Flag.Number(
-        "--inner-tol", "A fixed tolerance for inner iterations. Default: it adapts.", "a number between 0 and 1", value => value is > 0 and < 1);
+        "--inner-tol",
+        "A fixed tolerance for inner iterations. Default: it adapts.",
+        "a number between 0 and 1",
+        value => value is > 0 and < 1);
 
     private readonly Option<Preconditioner?> innerPreconditioner = Flag.Choice(
         "--inner-preconditioner",
         "The preconditioner of inner iterations",
-        Names.Preconditioners.Only(Preconditioner.Auto, Preconditioner.None, Preconditioner.Jacobi, Preconditioner.Line, Preconditioner.Multigrid));
+        Names.Preconditioners.Only(
+            Preconditioner.Auto, Preconditioner.None, Preconditioner.Jacobi, Preconditioner.Line, Preconditioner.Multigrid));
 
     public IterationFlags(ToolCommand command) =>
         command.AddGroup("Iteration", tolerance, maxIterations, restart, innerTolerance, innerPreconditioner);

@@ -21,7 +21,9 @@ internal sealed class MethodFlags
     public static string Spell(SolverOptions options) => $"--method {Names.Methods[options.Method]}"
         + (options.Inner == InnerSolver.Auto ? "" : $" --inner {Names.InnerSolvers[options.Inner]}")
         + (options.Iterated == true ? " --iterated" : "")
-        + (options.Preconditioner == Preconditioner.Auto ? "" : $" --preconditioner {Names.Preconditioners[options.Preconditioner]}");
+        + (options.Preconditioner == Preconditioner.Auto
+            ? ""
+            : $" --preconditioner {Names.Preconditioners[options.Preconditioner]}");
 
     public SolverOptions Apply(Invocation call, SolverOptions options) => options with
     {

@@ -18,7 +18,8 @@ internal static class UsageErrors
     {
         [] => null,
         [{ SymbolResult: OptionResult { Implicit: false, Tokens: [] } option }, ..] => $"{option.Option.Name} needs a value.",
-        [{ SymbolResult: OptionResult { IdentifierTokenCount: > 1 } option }, ..] => $"{option.Option.Name} is given more than once.",
+        [{ SymbolResult: OptionResult { IdentifierTokenCount: > 1 } option }, ..] =>
+            $"{option.Option.Name} is given more than once.",
         [{ SymbolResult: CommandResult { Command: not ToolCommand } }, ..] => null,
         [var first, ..] => first.Message,
     };

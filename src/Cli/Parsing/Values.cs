@@ -9,18 +9,22 @@ internal static class Values
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
         && double.IsFinite(value) && isAllowed(value)
             ? value
-            : throw new UsageException($"'{text}' is not {expected}.{(text.Contains(',') ? " The decimal separator is a point." : "")}");
+            : throw new UsageException(
+                $"'{text}' is not {expected}.{(text.Contains(',') ? " The decimal separator is a point." : "")}");
 
     /// <summary>A whole number, which may be written as 1e6.</summary>
     public static int Count(string text, int least, int most = int.MaxValue) => (int)Number(
-        text, Invariant($"a whole number from {least} to {most}"), value => double.IsInteger(value) && value >= least && value <= most);
+        text,
+        Invariant($"a whole number from {least} to {most}"),
+        value => double.IsInteger(value) && value >= least && value <= most);
 
     /// <summary>A number of bytes with an optional K, M, G or T, each a power of 1024.</summary>
     public static long Bytes(string text, long least)
     {
         string digits = text.ToUpperInvariant().TrimEnd('B').TrimEnd('I');
         int power = digits is [.., var last] ? "KMGT".IndexOf(last, StringComparison.Ordinal) + 1 : 0;
-        bool isNumber = double.TryParse(digits.AsSpan(..^Math.Sign(power)), NumberStyles.Float, CultureInfo.InvariantCulture, out double count);
+        bool isNumber = double.TryParse(
+            digits.AsSpan(..^Math.Sign(power)), NumberStyles.Float, CultureInfo.InvariantCulture, out double count);
         double bytes = count * Math.Pow(1024, power);
         return isNumber && bytes >= least && bytes < long.MaxValue
             ? (long)bytes

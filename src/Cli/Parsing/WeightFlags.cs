@@ -30,7 +30,11 @@ internal sealed class WeightFlags
         command.AddGroup("Weights and splittings", family, alpha, beta, matrix, approximation, splitting);
 
     public (string Role, string? Path)[] Inputs(Invocation call) =>
-        [("the weight", call.Get(matrix)), ("the approximation of As", call.Get(approximation)), ("the splitting", call.Get(splitting))];
+    [
+        ("the weight", call.Get(matrix)),
+        ("the approximation of As", call.Get(approximation)),
+        ("the splitting", call.Get(splitting)),
+    ];
 
     public SolverOptions Apply(Invocation call, SolverOptions options, ReadFlags reader)
     {
@@ -49,9 +53,12 @@ internal sealed class WeightFlags
         var unused = call.Has(alpha) && chosen?.HasAlpha != true ? alpha : call.Has(beta) && chosen?.HasBeta != true ? beta : null;
         return (chosen, unused) switch
         {
-            (null, not null) => throw new UsageException($"{unused.Name} is a parameter of a weight. Name one with {family.Name}."),
-            (not null, not null) => throw new UsageException($"The weight {chosen.Name} is {chosen.Formula}, so it has no {unused.Name}."),
-            (not null, _) when call.Has(matrix) => throw new UsageException($"Give either {family.Name} or {matrix.Name}, not both."),
+            (null, not null) =>
+                throw new UsageException($"{unused.Name} is a parameter of a weight. Name one with {family.Name}."),
+            (not null, not null) =>
+                throw new UsageException($"The weight {chosen.Name} is {chosen.Formula}, so it has no {unused.Name}."),
+            (not null, _) when call.Has(matrix) =>
+                throw new UsageException($"Give either {family.Name} or {matrix.Name}, not both."),
             _ => chosen?.Create(call.Get(alpha), call.Get(beta)),
         };
     }

@@ -17,7 +17,8 @@ internal static class ConvergencePanel
         int longest = curves.Max(curve => curve.FirstIteration + curve.Residuals.Count) - 1;
         foreach (var (index, curve) in exponents.Index())
         {
-            var line = plot.Add.Scatter([.. Enumerable.Range(curves[index].FirstIteration, curve.Length).Select(i => (double)i)], curve);
+            var line =
+                plot.Add.Scatter([.. Enumerable.Range(curves[index].FirstIteration, curve.Length).Select(i => (double)i)], curve);
             line.LegendText = index < MostLegendEntries ? curves[index].Name : "";
             line.LineWidth = 2;
             line.LinePattern = index < plot.Add.Palette.Colors.Length ? LinePattern.Solid : LinePattern.DenselyDashed;
@@ -29,7 +30,8 @@ internal static class ConvergencePanel
             plot.Add.HorizontalLine(Exponent(tolerance), 1, Colors.Gray, LinePattern.Dashed);
         }
 
-        double bottom = Math.Floor(exponents.Select(curve => curve.Min()).Append(tolerance > 0 ? Exponent(tolerance) : 0).Min() - 0.2);
+        double bottom =
+            Math.Floor(exponents.Select(curve => curve.Min()).Append(tolerance > 0 ? Exponent(tolerance) : 0).Min() - 0.2);
         double top = Math.Max(0, exponents.Max(curve => curve.Max())) + 0.5;
         plot.Axes.SetLimits(0, 1.03 * Math.Max(longest, 1), bottom, top);
         plot.Axes.Left.TickGenerator = Decades((int)bottom, (int)top);

@@ -3,7 +3,7 @@ using ScottPlot.TickGenerators;
 
 namespace GpuSelfDual.Cli;
 
-/// <summary>The solution on its grid: a curve in one dimension, and a map of the plane or the middle plane in two or three.</summary>
+/// <summary>The solution on its grid: a curve in 1D, a map in 2D, and a map of the middle plane in 3D.</summary>
 internal static class FieldPanel
 {
     private const int MostSamples = 800;
@@ -32,7 +32,10 @@ internal static class FieldPanel
         }
 
         var extent = new CoordinateRect(
-            field.Coordinate(-0.5, nx), field.Coordinate(nx - 0.5, nx), field.Coordinate(-0.5, ny), field.Coordinate(ny - 0.5, ny));
+            field.Coordinate(-0.5, nx),
+            field.Coordinate(nx - 0.5, nx),
+            field.Coordinate(-0.5, ny),
+            field.Coordinate(ny - 0.5, ny));
         var map = plot.Add.Heatmap(values);
         map.Colormap = new ScottPlot.Colormaps.Viridis();
         map.Rectangle = extent;

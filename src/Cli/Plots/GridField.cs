@@ -16,7 +16,9 @@ internal sealed record GridField(double[] Values, (int X, int Y, int Z) Sides, b
         }
 
         using var host = SolverDevice.Cpu.Open(threads: 1);
-        return new HostMatrix(host.Root, system.Matrix).Grid is { } shape ? new GridField(x, (shape.Nx, shape.Ny, shape.Nz), false) : null;
+        return new HostMatrix(host.Root, system.Matrix).Grid is { } shape
+            ? new GridField(x, (shape.Nx, shape.Ny, shape.Nz), false)
+            : null;
     }
 
     /// <summary>The value on the middle plane.</summary>

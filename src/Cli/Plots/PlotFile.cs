@@ -9,7 +9,9 @@ internal static class PlotFile
         "--plot",
         "FILE",
         "Draw the convergence, and x if the system is a grid's, as .png or .svg.",
-        text => OutputFile.ContentExtension(text) is ".png" or ".svg" ? text : throw new UsageException($"'{text}' must end in .png or .svg."));
+        text => OutputFile.ContentExtension(text) is ".png" or ".svg"
+            ? text
+            : throw new UsageException($"'{text}' must end in .png or .svg."));
 
     /// <summary>Finds out before the solve whether this machine can draw.</summary>
     public static void Check(string? path)
@@ -24,7 +26,8 @@ internal static class PlotFile
         catch (Exception error) when (error.GetBaseException() is DllNotFoundException)
         {
             throw new UsageException(
-                "--plot cannot load its drawing library, which comes for glibc Linux, macOS and x64 Windows. Use --history and plot the CSV.");
+                "--plot cannot load its drawing library, which comes for glibc Linux, macOS and x64 Windows. "
+                + "Use --history and plot the CSV.");
         }
     }
 

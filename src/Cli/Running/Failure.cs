@@ -20,7 +20,8 @@ internal sealed record Failure(ExitCode ExitCode, string Status, string Message)
             + "--method bicgstab --preconditioner jacobi."),
         ArgumentException argument => BadInput(WithoutParameter(argument)),
         UsageException or IOException or UnauthorizedAccessException => BadInput(error.Message),
-        _ => new(ExitCode.DeviceFailure, "internal-error", $"This is a fault in the tool. {error.GetType().Name}: {error.Message}"),
+        _ => new(
+            ExitCode.DeviceFailure, "internal-error", $"This is a fault in the tool. {error.GetType().Name}: {error.Message}"),
     };
 
     /// <summary>The failure as JSON. The fields that the command always has are null.</summary>

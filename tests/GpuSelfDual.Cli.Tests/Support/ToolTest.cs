@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using MathNet.Numerics.LinearAlgebra;
 using static System.FormattableString;
 
 namespace GpuSelfDual.Tests;
@@ -83,12 +84,14 @@ public abstract class ToolTest : IDisposable
 
     protected static void SkipWithout(string device)
     {
-        bool isAvailable = SolverDevice.List().Any(info => info.IsAvailable && info.Device.ToString().StartsWith(device, StringComparison.Ordinal));
-        Assert.SkipUnless(isAvailable || Environment.GetEnvironmentVariable("GPUSELFDUAL_REQUIRE_CUDA") is not null, $"{device} is unavailable.");
+        bool isAvailable = SolverDevice.List().Any(
+            info => info.IsAvailable && info.Device.ToString().StartsWith(device, StringComparison.Ordinal));
+        Assert.SkipUnless(
+            isAvailable || Environment.GetEnvironmentVariable("GPUSELFDUAL_REQUIRE_CUDA") is not null, $"{device} is unavailable.");
     }
 
     protected static void WriteMatrix(string path, double[,] entries) => WriteColumns(
-        path, [.. Enumerable.Range(0, entries.GetLength(1)).Select(j => Enumerable.Range(0, entries.GetLength(0)).Select(i => entries[i, j]).ToArray())]);
+        path, Matrix<double>.Build.DenseOfArray(entries).ToColumnArrays());
 
     protected static void WriteColumns(string path, params double[][] columns) => File.WriteAllLines(path,
     [
