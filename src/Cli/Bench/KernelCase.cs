@@ -45,8 +45,15 @@ internal sealed record KernelCase(
         yield return OnGrid("line sweep", plane, 40.0 * n, LineSweep.Create);
         yield return Cycle("multigrid cycle, 2D", plane);
         yield return Cycle("multigrid cycle, 3D", Matrix(new Grid(CubeSide(side), CubeSide(side), CubeSide(side)), 1, 1));
+
+        // An algebraic hierarchy takes far more time and memory to build than the rest, so it gets a quarter of the unknowns.
+        var small = Matrix(new Grid((side + 1) / 2, (side + 1) / 2), 1, 1);
         yield return new(
-            "multigrid cycle, algebraic", n, null, workspace => AlgebraicMultigrid.Create(workspace, plane).Apply, SingleTolerance);
+            "multigrid cycle, algebraic",
+            small.RowCount,
+            null,
+            workspace => AlgebraicMultigrid.Create(workspace, small).Apply,
+            SingleTolerance);
     }
 
     /// <summary>The side of a cube with about as many points as a square.</summary>

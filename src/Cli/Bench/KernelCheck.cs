@@ -11,6 +11,8 @@ internal sealed record KernelCheck(
 
     public static KernelCheck Run(KernelCase kernel, ComputeDevice device, ComputeDevice reference)
     {
+        // Earlier kernels have left large matrices behind.
+        GC.Collect();
         double[] x = KernelCase.RandomVector(kernel.Length, seed: 1);
         return Judge(kernel, Measure(kernel, device, x), Measure(kernel, reference, x));
     }
