@@ -30,8 +30,10 @@ internal sealed class EnergyBound : IDisposable
             var s = a.SymmetricPart(workspace);
             var inner = s.Size > Planner.SmallSize && s.IsDominant(1 + 1e-14) ? InnerSolver.Cg : InnerSolver.Exact;
             var defaults = new SolverOptions { FactorizationBytes = options.FactorizationBytes };
-            inverse = new SymmetricInverses(workspace, defaults, new SolveState(null, stop), owner => owner.Constant(InnerTolerance)).Of(s, inner);
-            (symmetricPart, z, remainder, scalars) = (s.ToOperator(workspace), workspace.Vector(s.Size), workspace.Vector(s.Size), workspace.Scalars(3));
+            var inverses = new SymmetricInverses(workspace, defaults, new SolveState(null, stop), InnerTolerances.Fixed(InnerTolerance));
+            inverse = inverses.Of(s, inner);
+            (symmetricPart, z, remainder, scalars) =
+                (s.ToOperator(workspace), workspace.Vector(s.Size), workspace.Vector(s.Size), workspace.Scalars(3));
         }
         catch
         {

@@ -32,7 +32,8 @@ internal sealed class MatrixAnalyzer
 
     public static MatrixAnalysis Run(SparseMatrix matrix, SolverOptions given, CancellationToken cancellationToken)
     {
-        var options = new SolverOptions { Device = given.Device, Threads = given.Threads, FactorizationBytes = given.FactorizationBytes };
+        var options =
+            new SolverOptions { Device = given.Device, Threads = given.Threads, FactorizationBytes = given.FactorizationBytes };
         var (source, stop) = (new SystemSource(matrix, null), new StopSignal());
         OptionChecks.Validate(options with { TimeLimit = given.TimeLimit }, source);
         stop.Arm(given.TimeLimit, cancellationToken);
@@ -59,7 +60,8 @@ internal sealed class MatrixAnalyzer
         var definiteness = spectrum.Classify(Tolerance);
         bool isDefinite = definiteness == Definiteness.PositiveDefinite, isNegated = system.Scale < 0;
         var aa = skew.ToOperator(workspace);
-        double skewNorm = Math.Sqrt(Highest("the norm of Aa", scratch => aa.Then(aa.Transposed(), scratch, Size), IsSmall ? 600 : 100) ?? double.NaN);
+        double skewNorm = Math.Sqrt(
+            Highest("the norm of Aa", scratch => aa.Then(aa.Transposed(), scratch, Size), IsSmall ? 600 : 100) ?? double.NaN);
         double bottom = Report($"the {(isNegated ? "largest" : "smallest")} eigenvalue of As", low) / system.Scale;
         double top = Report($"the {(isNegated ? "smallest" : "largest")} eigenvalue of As", high) / system.Scale;
         var analysis = Describe() with
@@ -79,7 +81,9 @@ internal sealed class MatrixAnalyzer
         Operator Weighted(Operator b, Workspace scratch) => b.Then(inverse.Value, scratch, Size).Then(b.Transposed(), scratch, Size);
         double? radiusSquared = Highest("the spectral radius", scratch => Weighted(aa, scratch), InverseSteps, inverse);
         double? largest = Highest("the top of the self-dual spectrum", scratch => Weighted(system.A, scratch), InverseSteps);
-        double? inverseOfLeast = largest is null ? null : Highest("the bottom of the self-dual spectrum", SelfDualInverse, IsSmall ? InverseSteps : 9);
+        double? inverseOfLeast = largest is null
+            ? null
+            : Highest("the bottom of the self-dual spectrum", SelfDualInverse, IsSmall ? InverseSteps : 9);
         return analysis with
         {
             SpectralRadius = radiusSquared is { } square ? Math.Sqrt(square) : null,
@@ -97,10 +101,12 @@ internal sealed class MatrixAnalyzer
         {
             Size = Size,
             NonZeroCount = a.NonZeroCount,
-            Bandwidth = Enumerable.Range(0, Size).Max(i => a.ColumnsOf(i) is [var first, ..] row ? Math.Max(i - first, row[^1] - i) : 0),
+            Bandwidth =
+                Enumerable.Range(0, Size).Max(i => a.ColumnsOf(i) is [var first, ..] row ? Math.Max(i - first, row[^1] - i) : 0),
             DiagonalCount = system.Matrix.Diagonals?.Offsets.Length,
             GridSides = system.Matrix.Grid is not { } grid ? [] : grid.Nz > 1 ? [grid.Nx, grid.Ny, grid.Nz] : [grid.Nx, grid.Ny],
-            IsSymmetric = HostMatrix.LargestMagnitude(skew.Csr.Values) <= 1e-12 * HostMatrix.LargestMagnitude(system.Matrix.Csr.Values),
+            IsSymmetric =
+                HostMatrix.LargestMagnitude(skew.Csr.Values) <= 1e-12 * HostMatrix.LargestMagnitude(system.Matrix.Csr.Values),
             IsSymmetricPartDominant = s.IsDominant(1 + 1e-14),
             RecommendedOptions = new SolverOptions
             {
@@ -120,7 +126,9 @@ internal sealed class MatrixAnalyzer
     private Operator SelfDualInverse(Workspace scratch)
     {
         var a = system.Matrix.Csr;
-        var inverse = IsSmall ? DirectSolvers.Lu(scratch, a, options.FactorizationBytes) : Operator.From(Solver(scratch, a), Solver(scratch, a.Transpose()));
+        var inverse = IsSmall
+            ? DirectSolvers.Lu(scratch, a, options.FactorizationBytes)
+            : Operator.From(Solver(scratch, a), Solver(scratch, a.Transpose()));
         return inverse.Transposed().Then(s.ToOperator(scratch), scratch, Size).Then(inverse, scratch, Size);
     }
 
@@ -149,7 +157,7 @@ internal sealed class MatrixAnalyzer
 
         if (!IsSmall)
         {
-            notes.Add(Invariant($"There is no estimate of kappa2: it needs a factorization of Aa, which is tried up to {Planner.SmallSize:N0} unknowns."));
+            notes.Add(Invariant($"There is no estimate of kappa2. It needs factors of Aa, tried up to {Planner.SmallSize:N0} unknowns."));
             return null;
         }
 
@@ -173,7 +181,8 @@ internal sealed class MatrixAnalyzer
         using var scratch = workspace.Child();
         try
         {
-            return Math.Max(0, Report(name, new RitzValues(scratch, Size, build(scratch), stop, preconditioner?.Value).Highest(Tolerance, maxSteps)));
+            var values = new RitzValues(scratch, Size, build(scratch), stop, preconditioner?.Value);
+            return Math.Max(0, Report(name, values.Highest(Tolerance, maxSteps)));
         }
         catch (SetupException failure) when (failure.Status is not (SolveStatus.Cancelled or SolveStatus.TimeLimit))
         {
@@ -183,7 +192,8 @@ internal sealed class MatrixAnalyzer
 
     private double? Missing(string name, SetupException failure)
     {
-        notes.Add($"There is no estimate of {name}. {(failure.Status == SolveStatus.NotPositiveDefinite ? "The solves that it needs failed." : failure.Message)}");
+        string reason = failure.Status == SolveStatus.NotPositiveDefinite ? "The solves that it needs failed." : failure.Message;
+        notes.Add($"There is no estimate of {name}. {reason}");
         return null;
     }
 
@@ -191,7 +201,8 @@ internal sealed class MatrixAnalyzer
     {
         if (!estimate.IsSettled && estimate.Error > 0.01 * Math.Abs(estimate.Value))
         {
-            notes.Add(Invariant($"The estimate of {name} had not settled, and may be off by {100 * estimate.Error / Math.Abs(estimate.Value):0}%."));
+            notes.Add(Invariant(
+                $"The estimate of {name} had not settled, and may be off by {100 * estimate.Error / Math.Abs(estimate.Value):0}%."));
         }
 
         return estimate.Value;

@@ -18,7 +18,8 @@ internal sealed class SymmetricSpectrum(Workspace workspace, HostMatrix matrix, 
     private int DirectSteps => matrix.Size <= Planner.SmallSize ? 600 : 150;
 
     // An eigenvalue below this is lost in the rounding of the largest.
-    private double Noise => 16 * RitzValues.Rounding * Math.Max(Math.Abs(Direct.Lowest(1, 0).Value), Math.Abs(Direct.Highest(1, 0).Value));
+    private double Noise =>
+        16 * RitzValues.Rounding * Math.Max(Math.Abs(Direct.Lowest(1, 0).Value), Math.Abs(Direct.Highest(1, 0).Value));
 
     public Ritz Highest(double tolerance) => Direct.Highest(tolerance, DirectSteps);
 
@@ -30,7 +31,8 @@ internal sealed class SymmetricSpectrum(Workspace workspace, HostMatrix matrix, 
 
     /// <summary>A matrix with rows of very different sizes may be definite with an eigenvalue far below the noise.</summary>
     public bool IsBottomZero(double tolerance) =>
-        Lowest(tolerance).Value is var low && low >= -Noise && low <= Math.Max(0, 16 * RitzValues.Rounding * matrix.Csr.Diagonal().Min());
+        Lowest(tolerance).Value is var low && low >= -Noise
+            && low <= Math.Max(0, 16 * RitzValues.Rounding * matrix.Csr.Diagonal().Min());
 
     public Definiteness Classify(double tolerance) =>
         IsBottomZero(tolerance) ? Definiteness.Semidefinite
@@ -41,12 +43,13 @@ internal sealed class SymmetricSpectrum(Workspace workspace, HostMatrix matrix, 
     /// <summary>An accurate inverse of a positive definite matrix, which halts the device if its inner iteration falls short.</summary>
     public Operator Inverse(Workspace owner, HostMatrix definite, double tolerance)
     {
-        var inverses = new SymmetricInverses(
-            owner, new SolverOptions { FactorizationBytes = factorizationBytes }, new SolveState(null, stop), InnerTolerances.Fixed(tolerance))
+        var options = new SolverOptions { FactorizationBytes = factorizationBytes };
+        var inverses = new SymmetricInverses(owner, options, new SolveState(null, stop), InnerTolerances.Fixed(tolerance))
         {
             StrictLimit = InnerIterations,
         };
-        return inverses.Of(definite, definite.Size <= Planner.SmallSize || LineSolver.Strides(definite).Count <= 1 ? InnerSolver.Exact : InnerSolver.Cg);
+        bool isCheapToFactor = definite.Size <= Planner.SmallSize || LineSolver.Strides(definite).Count <= 1;
+        return inverses.Of(definite, isCheapToFactor ? InnerSolver.Exact : InnerSolver.Cg);
     }
 
     private Ritz FindLowest(double tolerance)
@@ -82,7 +85,8 @@ internal sealed class SymmetricSpectrum(Workspace workspace, HostMatrix matrix, 
         {
             double relative = shift == 0 ? tolerance : Math.Min(0.01, tolerance * Math.Abs(guess) / (guess - shift));
             var shifted = shift == 0 ? matrix : new HostMatrix(scratch, matrix.Csr.Shift(1, -shift));
-            var top = new RitzValues(scratch, matrix.Size, Inverse(scratch, shifted, Math.Max(relative / 10, 1e-13)), stop).Highest(relative, InverseSteps);
+            var inverse = Inverse(scratch, shifted, Math.Max(relative / 10, 1e-13));
+            var top = new RitzValues(scratch, matrix.Size, inverse, stop).Highest(relative, InverseSteps);
             double value = shift + (1 / top.Value), error = Math.Max(top.Error / top.Value / top.Value, rounding);
             return new Ritz(value, error, (shift == 0 && top.IsSettled) || error <= Math.Max(tolerance * Math.Abs(value), rounding));
         }

@@ -22,7 +22,8 @@ public sealed class Verification
     /// <exception cref="ArgumentException">Sizes disagree, or an entry is not finite.</exception>
     /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
     public static Verification Of(
-        SparseMatrix matrix, ReadOnlySpan<double> b, ReadOnlySpan<double> x, SolverOptions? options = null, CancellationToken cancellationToken = default)
+        SparseMatrix matrix, ReadOnlySpan<double> b, ReadOnlySpan<double> x, SolverOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         Require.Length(b.Length, Require.Square(matrix).RowCount, nameof(b));
         Require.Length(x.Length, matrix.RowCount, nameof(x));

@@ -44,7 +44,7 @@ public sealed record MatrixAnalysis
     /// <summary>‖Aa‖, in the 2-norm.</summary>
     public double SkewNorm { get; internal init; }
 
-    /// <summary>ρ(As⁻¹Aa). The simple iterations converge if it is below 1, and the iterated form's condition number is at most 1 + ρ².</summary>
+    /// <summary>ρ(As⁻¹Aa). The simple iterations need it below 1. The iterated form's condition number is at most 1 + ρ².</summary>
     public double? SpectralRadius { get; internal init; }
 
     /// <summary>κ(AᵀAs⁻¹A), the condition number that plain SD-CGN sees.</summary>
@@ -53,7 +53,7 @@ public sealed record MatrixAnalysis
     /// <summary>κ₁ = κ(As) + ‖Aa‖² / λmin(As)², which bounds <see cref="SelfDualCondition"/>.</summary>
     public double? Kappa1 { get; internal init; }
 
-    /// <summary>κ₂ = κ(As)κ(−Aa²) + λmax(As)² / λmin(−Aa²), another bound. It is infinite if Aa is singular, as for every odd size.</summary>
+    /// <summary>κ₂ = κ(As)κ(−Aa²) + λmax(As)² / λmin(−Aa²), another bound. It is infinite for a singular Aa, as at odd sizes.</summary>
     public double? Kappa2 { get; internal init; }
 
     /// <summary>The options that an automatic solve would try first. Unlike that solve, they fall back on nothing else.</summary>

@@ -7,23 +7,32 @@ internal static class OptionChecks
 {
     public static void Validate(SolverOptions options, SystemSource source)
     {
-        Check(options.Tolerance >= 0 && double.IsFinite(options.Tolerance), $"The tolerance is {options.Tolerance}. It must be a finite number, at least 0.");
+        Check(
+            options.Tolerance >= 0 && double.IsFinite(options.Tolerance),
+            $"The tolerance is {options.Tolerance}. It must be a finite number, at least 0.");
         Check(options.MaxIterations >= 0, $"The iteration limit is {options.MaxIterations}. It must be at least 0.");
         Check(options.TimeLimit is not { Ticks: < 0 }, $"The time limit is {options.TimeLimit}. It must not be negative.");
         Check(options.Threads is null or (>= 1 and <= 1024), $"The thread count is {options.Threads}. It must be from 1 to 1024.");
         Check(options.Restart is >= 1 and <= 1000, $"The restart length is {options.Restart}. It must be from 1 to 1000.");
-        Check(options.InnerTolerance is null or (> 0 and < 1), $"The inner tolerance is {options.InnerTolerance}. It must be between 0 and 1.");
-        Check(options.ErrorBoundTolerance is null or > 0, $"The error bound's tolerance is {options.ErrorBoundTolerance}. It must be positive.");
+        Check(
+            options.InnerTolerance is null or (> 0 and < 1),
+            $"The inner tolerance is {options.InnerTolerance}. It must be between 0 and 1.");
+        Check(
+            options.ErrorBoundTolerance is null or > 0,
+            $"The error bound's tolerance is {options.ErrorBoundTolerance}. It must be positive.");
         Check(options.FactorizationBytes >= 0, $"The factorization budget is {options.FactorizationBytes}. It must be at least 0.");
         Check(options.Device is not null, $"The device is null. Use SolverDevice.Auto to have one chosen.");
         Check(
             Enum.IsDefined(options.Method) && Enum.IsDefined(options.Inner) && Enum.IsDefined(options.Preconditioner),
             $"One of the method {options.Method}, inner solver {options.Inner} and preconditioner {options.Preconditioner} does not exist.");
         Check(
-            options.InnerPreconditioner is Preconditioner.Auto or Preconditioner.None or Preconditioner.Jacobi or Preconditioner.Line or Preconditioner.Multigrid,
+            options.InnerPreconditioner is Preconditioner.Auto or Preconditioner.None or Preconditioner.Jacobi
+                or Preconditioner.Line or Preconditioner.Multigrid,
             $"An inner iteration cannot be preconditioned by {options.InnerPreconditioner}. Use none, Jacobi, line or multigrid.");
         Check(
-            options.CustomPreconditioner is null ? options.Preconditioner != Preconditioner.Custom : options.Preconditioner is Preconditioner.Auto or Preconditioner.Custom,
+            options.CustomPreconditioner is null
+                ? options.Preconditioner != Preconditioner.Custom
+                : options.Preconditioner is Preconditioner.Auto or Preconditioner.Custom,
             $"The preconditioner is {options.Preconditioner}. It must be Custom or Auto with a CustomPreconditioner, and not Custom without one.");
         Check(
             source.Matrix is not null || (!options.ComputeErrorBound && options.ErrorBoundTolerance is null),
@@ -38,14 +47,19 @@ internal static class OptionChecks
     private static void CheckMatrices(SolverOptions options, int size)
     {
         (SparseMatrix? Matrix, string Role, bool IsSymmetric)[] given =
-            [(options.Splitting, "splitting's B", false), (options.SymmetricApproximation, "approximation of As", true), (options.Weight?.Matrix, "weight", true)];
+        [
+            (options.Splitting, "splitting's B", false),
+            (options.SymmetricApproximation, "approximation of As", true),
+            (options.Weight?.Matrix, "weight", true),
+        ];
         foreach (var (matrix, role, isSymmetric) in given.Where(entry => entry.Matrix is not null))
         {
             Check(
                 matrix!.RowCount == size && matrix.ColumnCount == size,
                 $"The {role} is {matrix.RowCount} by {matrix.ColumnCount}, but the matrix is {size} by {size}.");
             Check(
-                !isSymmetric || HostMatrix.LargestMagnitude(matrix.SkewPart().Values) <= 1e-12 * HostMatrix.LargestMagnitude(matrix.Values),
+                !isSymmetric
+                || HostMatrix.LargestMagnitude(matrix.SkewPart().Values) <= 1e-12 * HostMatrix.LargestMagnitude(matrix.Values),
                 $"The {role} is not symmetric. Pass its symmetric part.");
         }
     }
@@ -69,7 +83,9 @@ internal static class OptionChecks
             Check(
                 options.Preconditioner is Preconditioner.Auto or Preconditioner.None or Preconditioner.Custom,
                 $"A self-dual method takes no {options.Preconditioner} preconditioner. Choose its inner solver, and make it iterated.");
-            Check(options.CustomPreconditioner is null || options.Iterated != true, $"A self-dual method is either iterated or has a custom preconditioner, not both.");
+            Check(
+                options.CustomPreconditioner is null || options.Iterated != true,
+                $"A self-dual method is either iterated or has a custom preconditioner, not both.");
         }
         else
         {
@@ -82,15 +98,17 @@ internal static class OptionChecks
         }
 
         Check(
-            options.Weight is not { Kind: WeightKind.Custom } || (options.Inner == InnerSolver.Auto && options.SymmetricApproximation is null),
+            options.Weight is not { Kind: WeightKind.Custom }
+            || (options.Inner == InnerSolver.Auto && options.SymmetricApproximation is null),
             $"Your own weight is applied as it is, so it takes no inner solver and no approximation of As. Drop them.");
         Check(
             family != MethodFamily.Symmetric || options.Preconditioner != Preconditioner.Sweep,
             $"{method} needs a symmetric preconditioner, and a sweep is not one. Use Jacobi, line or multigrid.");
-        bool isApproximate = options.Inner is InnerSolver.Jacobi or InnerSolver.Line or InnerSolver.Multigrid || options.SymmetricApproximation is not null;
+        bool isApproximate = options.Inner is InnerSolver.Jacobi or InnerSolver.Line or InnerSolver.Multigrid
+            || options.SymmetricApproximation is not null;
         Check(
             family != MethodFamily.SymmetricSplitting || !(isOther || isApproximate),
-            $"{method}'s short recurrence holds only with As itself, not with an approximation or another preconditioner. Use the exact inner solver or an inner CG, or use SD-CGN.");
+            $"{method}'s recurrence holds only with As itself, not an approximation. Use the exact inner solver, an inner CG, or SD-CGN.");
     }
 
     private static void CheckSplitting(SolverOptions options, MethodFamily? family)

@@ -3,7 +3,8 @@ using GpuSelfDual.Devices;
 namespace GpuSelfDual;
 
 /// <summary>Preconditioned CG for a symmetric positive definite A (Hestenes and Stiefel, 1952).</summary>
-internal sealed class ConjugateGradient(Workspace workspace, int size, Operator a, Operator preconditioner) : IterativeMethod(workspace)
+internal sealed class ConjugateGradient(Workspace workspace, int size, Operator a, Operator preconditioner)
+    : IterativeMethod(workspace)
 {
     private readonly DeviceVector p = workspace.Vector(size), q = workspace.Vector(size), z = workspace.Vector(size);
 

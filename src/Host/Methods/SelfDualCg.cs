@@ -6,13 +6,15 @@ namespace GpuSelfDual;
 /// SD-CGN: CG on AᵀMAx = AᵀMb (Ghoussoub and Moradifam). It carries r = b − Ax and u = Mr, and forms the symmetrized
 /// residual s = Aᵀu afresh, so it stops on the true residual at no extra product. M = I gives CGNR.
 /// </summary>
-internal sealed class SelfDualCg(Workspace workspace, int size, Operator a, Operator weight, Operator? preconditioner, DriftGuard? guard = null)
+internal sealed class SelfDualCg(
+    Workspace workspace, int size, Operator a, Operator weight, Operator? preconditioner, DriftGuard? guard = null)
     : IterativeMethod(workspace)
 {
     // Rounding parts u from Mr. Once s has fallen by 1e18, what is left of r is that gap, and only a restart sees it.
     private const double ExhaustedRatio = 1e-36;
 
-    private readonly DeviceVector p = workspace.Vector(size), q = workspace.Vector(size), t = workspace.Vector(size), u = workspace.Vector(size);
+    private readonly DeviceVector p = workspace.Vector(size), q = workspace.Vector(size);
+    private readonly DeviceVector t = workspace.Vector(size), u = workspace.Vector(size);
     private readonly Scalars floor = workspace.Scalars(1);
 
     // An iteration with diagonal M and preconditioner is four passes. With d diagonals in A they touch

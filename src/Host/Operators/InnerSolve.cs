@@ -11,7 +11,8 @@ namespace GpuSelfDual;
 /// <param name="method">The inner iteration.</param>
 /// <param name="tolerance">Gives the relative tolerance for each application, on the device.</param>
 /// <param name="outer">Counts the iterations, and says when to stop early.</param>
-internal sealed class InnerSolve(Workspace workspace, int size, IterativeMethod method, Func<Scalars, Scalar> tolerance, SolveState outer) : Operator
+internal sealed class InnerSolve(
+    Workspace workspace, int size, IterativeMethod method, Func<Scalars, Scalar> tolerance, SolveState outer) : Operator
 {
     private readonly ConvergenceMonitor monitor = new(workspace, outer.Stop, Halt.InnerConverged);
     private readonly Scalars scalars = workspace.Scalars();

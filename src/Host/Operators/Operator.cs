@@ -30,7 +30,8 @@ internal abstract class Operator
     public static Operator Symmetric(Action<DeviceVector, DeviceVector> apply) => new Delegating(apply, apply);
 
     /// <summary>Builds the transpose on first use, since only a few methods ask for it.</summary>
-    public static Operator WithLazyTranspose(Action<DeviceVector, DeviceVector> apply, Func<Action<DeviceVector, DeviceVector>> buildTranspose)
+    public static Operator WithLazyTranspose(
+        Action<DeviceVector, DeviceVector> apply, Func<Action<DeviceVector, DeviceVector>> buildTranspose)
     {
         Action<DeviceVector, DeviceVector>? transpose = null;
         return new Delegating(apply, (x, y) => (transpose ??= buildTranspose())(x, y));
@@ -89,7 +90,8 @@ internal abstract class Operator
         r.Set(b - r);
     }
 
-    private sealed class Delegating(Action<DeviceVector, DeviceVector> apply, Action<DeviceVector, DeviceVector> applyTranspose) : Operator
+    private sealed class Delegating(Action<DeviceVector, DeviceVector> apply, Action<DeviceVector, DeviceVector> applyTranspose)
+        : Operator
     {
         public override void Apply(DeviceVector x, DeviceVector y) => apply(x, y);
 

@@ -20,7 +20,8 @@ internal static class SplittingOperators
         }
         catch (SetupException failure) when (failure.Status == SolveStatus.Singular)
         {
-            throw new SetupException(failure.Status, "The matrix B of the splitting A = B + C is singular. Choose an invertible one.");
+            throw new SetupException(
+                failure.Status, "The matrix B of the splitting A = B + C is singular. Choose an invertible one.");
         }
     }
 

@@ -30,7 +30,8 @@ internal static class MethodCatalog
 {
     private static readonly Dictionary<SolverMethod, (MethodFamily Family, Func<RouteBuilder, IterativeMethod> Create)> Methods = new()
     {
-        [SolverMethod.SelfDualCg] = (MethodFamily.SelfDual, p => new SelfDualCg(p.Workspace, p.Size, p.A, p.Weight, p.SelfDualPreconditioner, p.Guard)),
+        [SolverMethod.SelfDualCg] =
+            (MethodFamily.SelfDual, p => new SelfDualCg(p.Workspace, p.Size, p.A, p.Weight, p.SelfDualPreconditioner, p.Guard)),
         [SolverMethod.SelfDualMinres] = (MethodFamily.SelfDual, p => new Minres(p.Workspace, p.Size, SelfDualLanczos(p), p.Guard)),
         [SolverMethod.SelfDualSymmlq] = (MethodFamily.SelfDual, p => new Symmlq(p.Workspace, p.Size, SelfDualLanczos(p), p.Guard)),
         [SolverMethod.BiCgStab] = (MethodFamily.General, p => new BiCgStab(p.Workspace, p.Size, p.A, p.Preconditioner)),
@@ -45,27 +46,33 @@ internal static class MethodCatalog
         [SolverMethod.Symmlq] = (MethodFamily.Symmetric, p => new Symmlq(p.Workspace, p.Size, Lanczos(p))),
         [SolverMethod.Widlund] = (MethodFamily.SymmetricSplitting, p => new Widlund(p.Workspace, p.Size, p.A, p.Preconditioner)),
         [SolverMethod.Rapoport] = (MethodFamily.SymmetricSplitting, p => new Rapoport(p.Workspace, p.Size, p.A, p.Preconditioner)),
-        [SolverMethod.SimpleIteration] = (MethodFamily.Stationary, p => new SimpleIteration(p.Workspace, p.Size, p.A, p.Preconditioner)),
+        [SolverMethod.SimpleIteration] =
+            (MethodFamily.Stationary, p => new SimpleIteration(p.Workspace, p.Size, p.A, p.Preconditioner)),
         [SolverMethod.SelfDualSimpleIteration] = (MethodFamily.Stationary, SelfDualSimpleIteration),
     };
 
     public static MethodFamily FamilyOf(SolverMethod method) => Methods[method].Family;
 
     /// <summary>Whether As is part of the method itself, and so stays when the options ask for no preconditioner.</summary>
-    public static bool IsBuiltOnSymmetricPart(MethodFamily? family) => family is MethodFamily.SymmetricSplitting or MethodFamily.Stationary;
+    public static bool IsBuiltOnSymmetricPart(MethodFamily? family) =>
+        family is MethodFamily.SymmetricSplitting or MethodFamily.Stationary;
 
     public static IterativeMethod Create(SolverMethod method, RouteBuilder parts) => Methods[method].Create(parts);
 
     private static LanczosProcess Lanczos(RouteBuilder p) => new(p.Workspace, p.Size, p.A, p.Preconditioner);
 
-    private static LanczosProcess SelfDualLanczos(RouteBuilder p) =>
-        new(p.Workspace, p.Size, p.A, p.SelfDualPreconditioner ?? Operator.Identity, p.Weight.Then(p.A.Transposed(), p.Workspace, p.Size));
+    private static LanczosProcess SelfDualLanczos(RouteBuilder p)
+    {
+        var symmetrizer = p.Weight.Then(p.A.Transposed(), p.Workspace, p.Size);
+        return new(p.Workspace, p.Size, p.A, p.SelfDualPreconditioner ?? Operator.Identity, symmetrizer);
+    }
 
     // CGNR (Hestenes and Stiefel, 1952) is SD-CGN with M = I. Putting AP in place of A preconditions it by PPᵀ.
     private static SelfDualCg Cgnr(RouteBuilder p)
     {
         var right = p.Preconditioner;
-        return new(p.Workspace, p.Size, p.A, Operator.Identity, right == Operator.Identity ? null : right.Transposed().Then(right, p.Workspace, p.Size));
+        var preconditioner = right == Operator.Identity ? null : right.Transposed().Then(right, p.Workspace, p.Size);
+        return new(p.Workspace, p.Size, p.A, Operator.Identity, preconditioner);
     }
 
     private static SimpleIteration SelfDualSimpleIteration(RouteBuilder p) =>

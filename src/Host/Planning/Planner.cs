@@ -31,7 +31,8 @@ internal sealed class Planner
         if (options.InnerTolerance > options.Tolerance && SymmetricInverses.IsIteration(routes[^1].Inner))
         {
             const string Reason = "The fixed inner tolerance did not solve it, so the tolerance adapts.";
-            routes = [.. routes[..^1], routes[^1] with { Patience = 500 }, routes[^1] with { AdaptsInnerTolerance = true, Reason = Reason }];
+            var last = routes[^1];
+            routes = [.. routes[..^1], last with { Patience = 500 }, last with { AdaptsInnerTolerance = true, Reason = Reason }];
         }
 
         if (options.Method != SolverMethod.Auto || routes.Length == 1)
@@ -46,7 +47,8 @@ internal sealed class Planner
         options.Inner != InnerSolver.Auto || options.Iterated == true || ShapesTheWeight(options);
 
     /// <summary>Whether the options make the weight anything but As⁻¹.</summary>
-    private static bool ShapesTheWeight(SolverOptions options) => options.Weight is not null || options.SymmetricApproximation is not null;
+    private static bool ShapesTheWeight(SolverOptions options) =>
+        options.Weight is not null || options.SymmetricApproximation is not null;
 
     private IEnumerable<Route> Routes()
     {
@@ -58,7 +60,9 @@ internal sealed class Planner
         var given = options.CustomPreconditioner is not null ? Preconditioner.Custom : options.Preconditioner;
         if (options.Method == SolverMethod.Auto && !(given == Preconditioner.Auto && AsksForSymmetricPart(options)))
         {
-            return given != Preconditioner.Auto || system.IsMatrixFree ? MethodsFor(given == Preconditioner.Auto ? Preconditioner.None : given) : Automatic.Routes();
+            return given != Preconditioner.Auto || system.IsMatrixFree
+                ? MethodsFor(given == Preconditioner.Auto ? Preconditioner.None : given)
+                : Automatic.Routes();
         }
 
         var method = options.Method != SolverMethod.Auto ? options.Method
@@ -66,18 +70,21 @@ internal sealed class Planner
         var family = MethodCatalog.FamilyOf(method);
         if (family == MethodFamily.Symmetric && !system.IsMatrixFree && !IsSymmetric)
         {
-            throw new ArgumentException($"{method} needs a symmetric matrix, and this one is not. Use its self-dual form, or the automatic method.");
+            throw new ArgumentException(
+                $"{method} needs a symmetric matrix, and this one is not. Use its self-dual form, or the automatic method.");
         }
 
         return family switch
         {
             MethodFamily.SelfDual => SelfDual(method, given == Preconditioner.Custom ? given : Preconditioner.None),
-            _ when MethodCatalog.IsBuiltOnSymmetricPart(family) && given is Preconditioner.Auto or Preconditioner.None or Preconditioner.SymmetricPart =>
+            _ when MethodCatalog.IsBuiltOnSymmetricPart(family)
+                && given is Preconditioner.Auto or Preconditioner.None or Preconditioner.SymmetricPart =>
                 [new Route(method, Preconditioner.SymmetricPart, AsChosen) { Inner = Inner(mustBeAccurate: true) }],
             _ when given != Preconditioner.Auto => [Given(method, given, AsChosen)],
             _ when AsksForSymmetricPart(options) => [Given(method, Preconditioner.SymmetricPart, AsChosen)],
             _ when system.IsMatrixFree => [new Route(method, Preconditioner.None, AsChosen)],
-            MethodFamily.Normal => [new Route(method, Preconditioner.None, AsChosen) { Patience = 500 }, .. Preconditioned(method, family)],
+            MethodFamily.Normal =>
+                [new Route(method, Preconditioner.None, AsChosen) { Patience = 500 }, .. Preconditioned(method, family)],
             _ => Preconditioned(method, family),
         };
     }
@@ -86,19 +93,23 @@ internal sealed class Planner
     private IEnumerable<Route> Preconditioned(SolverMethod method, MethodFamily family)
     {
         long factor = family switch { MethodFamily.Transposing => 3, MethodFamily.Normal => 10, _ => 1 };
-        return Automatic.Preconditioned(method, family).Select(route => route with { Patience = (int)Math.Min(factor * route.Patience, Route.Unlimited) });
+        return Automatic.Preconditioned(method, family).Select(
+            route => route with { Patience = (int)Math.Min(factor * route.Patience, Route.Unlimited) });
     }
 
     private IEnumerable<Route> Split()
     {
         bool isStationary = options.Method != SolverMethod.Auto && MethodCatalog.FamilyOf(options.Method) == MethodFamily.Stationary;
-        var routes = options.Method == SolverMethod.Auto ? GeneralMethods(Preconditioner.None) : [new Route(options.Method, Preconditioner.None, AsChosen)];
+        var routes = options.Method == SolverMethod.Auto
+            ? GeneralMethods(Preconditioner.None)
+            : [new Route(options.Method, Preconditioner.None, AsChosen)];
         return routes.Select(route => route with { Splits = true, Iterated = !isStationary && options.Iterated != false });
     }
 
     private Route[] MethodsFor(Preconditioner preconditioner) =>
         IsSymmetric && preconditioner is Preconditioner.None or Preconditioner.Jacobi or Preconditioner.Multigrid
-            ? [Given(SolverMethod.Cg, preconditioner, "The matrix is symmetric.") with { Patience = 2000 }, .. GeneralMethods(preconditioner)]
+            ? [Given(SolverMethod.Cg, preconditioner, "The matrix is symmetric.") with { Patience = 2000 },
+                .. GeneralMethods(preconditioner)]
             : GeneralMethods(preconditioner);
 
     private Route[] GeneralMethods(Preconditioner preconditioner) =>
@@ -125,12 +136,14 @@ internal sealed class Planner
         {
             Iterated = !isPlainFirst,
             Patience = 1000,
-            Reason = isPlainFirst ? "The skew part dominates, which favours the plain form." : "The symmetric part is strong, which favours the iterated form.",
+            Reason = isPlainFirst
+                ? "The skew part dominates, which favours the plain form."
+                : "The symmetric part is strong, which favours the iterated form.",
         };
         yield return route with { Iterated = isPlainFirst, Patience = 2000, Reason = "The other form did not solve it." };
         if (method != SolverMethod.SelfDualCg && (isPlainFirst || inner != InnerSolver.Exact))
         {
-            yield return route with { Inner = InnerSolver.Exact, Reason = "The plain form with a factorization also takes an indefinite symmetric part." };
+            yield return route with { Inner = InnerSolver.Exact, Reason = "A factorization also takes an indefinite symmetric part." };
         }
     }
 
@@ -152,7 +165,9 @@ internal sealed class Planner
             return InnerSolver.Exact;
         }
 
-        var iterative = options.Method is SolverMethod.SelfDualMinres or SolverMethod.SelfDualSymmlq ? InnerSolver.Minres : InnerSolver.Cg;
+        var iterative = options.Method is SolverMethod.SelfDualMinres or SolverMethod.SelfDualSymmlq
+            ? InnerSolver.Minres
+            : InnerSolver.Cg;
         if (system.IsMatrixFree)
         {
             return iterative;

@@ -16,7 +16,8 @@ internal sealed class RouteBuilder(
     public Operator A => a;
 
     /// <summary>Exact factors need only the few steps that refine their answer.</summary>
-    public int Restart => Math.Min(Size, route.Preconditioner == GpuSelfDual.Preconditioner.Lu ? Math.Min(options.Restart, 8) : options.Restart);
+    public int Restart =>
+        Math.Min(Size, route.Preconditioner == GpuSelfDual.Preconditioner.Lu ? Math.Min(options.Restart, 8) : options.Restart);
 
     /// <summary>M in AᵀMAx = AᵀMb.</summary>
     public Operator Weight => weight ??= route.Equilibrated
@@ -49,12 +50,16 @@ internal sealed class RouteBuilder(
 
     // CG needs that of its weight, and every symmetric solver needs it of its preconditioner.
     private bool NeedsDefiniteInverse =>
-        route.Iterated || route.Method == SolverMethod.SelfDualCg || Family is MethodFamily.Symmetric or MethodFamily.SymmetricSplitting;
+        route.Iterated || route.Method == SolverMethod.SelfDualCg
+            || Family is MethodFamily.Symmetric or MethodFamily.SymmetricSplitting;
 
     private double? InnerTolerance => route.AdaptsInnerTolerance ? null : options.InnerTolerance;
 
     private SymmetricInverses Inverses => new(
-        workspace, options, state, InnerTolerance is { } given ? InnerTolerances.Fixed(given) : InnerTolerances.Adaptive(route.Method, outer));
+        workspace,
+        options,
+        state,
+        InnerTolerance is { } given ? InnerTolerances.Fixed(given) : InnerTolerances.Adaptive(route.Method, outer));
 
     /// <summary>Whether scaling A by a power of two leaves the iteration as it is.</summary>
     public static bool IsScaleInvariant(SolverOptions options) => options.Weight?.IsScaleInvariant != false;
@@ -66,15 +71,18 @@ internal sealed class RouteBuilder(
     }
 
     // As⁻¹, or the approximation of it that the route names.
-    private Operator SymmetricInverse() => system.IsMatrixFree && options.SymmetricApproximation is null && SymmetricInverses.IsIteration(route.Inner)
-        ? Inverses.Iterative(MatrixFreeSymmetricPart(), Operator.Identity, Size, route.Inner!.Value)
-        : Invert(SymmetricPart(), NeedsDefiniteInverse);
+    private Operator SymmetricInverse() =>
+        system.IsMatrixFree && options.SymmetricApproximation is null && SymmetricInverses.IsIteration(route.Inner)
+            ? Inverses.Iterative(MatrixFreeSymmetricPart(), Operator.Identity, Size, route.Inner!.Value)
+            : Invert(SymmetricPart(), NeedsDefiniteInverse);
 
     private Operator Invert(HostMatrix matrix, bool mustBeDefinite) =>
         mustBeDefinite ? Inverses.Of(matrix, route.Inner!.Value) : Inverses.OfAny(matrix, route.Inner!.Value);
 
     private HostMatrix SymmetricPart() =>
-        options.SymmetricApproximation is { } given ? new HostMatrix(workspace, given, system.Scale) : system.Matrix.SymmetricPart(workspace);
+        options.SymmetricApproximation is { } given
+            ? new HostMatrix(workspace, given, system.Scale)
+            : system.Matrix.SymmetricPart(workspace);
 
     // A factor in M changes no iterate, but an extreme one would overflow its squares.
     private HostMatrix Normalized(SparseMatrix matrix) =>
@@ -98,8 +106,11 @@ internal sealed class RouteBuilder(
 
     private Operator Splitting()
     {
-        var inverse = SplittingOperators.Inverse(workspace, new HostMatrix(workspace, options.Splitting!, system.Scale), options.FactorizationBytes);
-        return Family == MethodFamily.Stationary ? inverse : SplittingOperators.Transform(workspace, Size, a, inverse, route.Iterated);
+        var inverse = SplittingOperators.Inverse(
+            workspace, new HostMatrix(workspace, options.Splitting!, system.Scale), options.FactorizationBytes);
+        return Family == MethodFamily.Stationary
+            ? inverse
+            : SplittingOperators.Transform(workspace, Size, a, inverse, route.Iterated);
     }
 
     private Operator MatrixFreeSymmetricPart()
@@ -114,7 +125,8 @@ internal sealed class RouteBuilder(
     }
 
     // A set-up serves many solves, and each one's report should say what it chose.
-    private sealed class Annotated(Workspace workspace, IterativeMethod method, SolveState state, string note) : IterativeMethod(workspace)
+    private sealed class Annotated(Workspace workspace, IterativeMethod method, SolveState state, string note)
+        : IterativeMethod(workspace)
     {
         public override void Iterate(DeviceVector r, ConvergenceMonitor monitor)
         {

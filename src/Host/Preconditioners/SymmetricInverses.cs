@@ -103,6 +103,7 @@ internal sealed class SymmetricInverses(Workspace workspace, SolverOptions optio
         Preconditioner.Jacobi => AbsoluteJacobi(matrix),
         Preconditioner.Line => Of(matrix, InnerSolver.Line),
         Preconditioner.Multigrid => Of(matrix, InnerSolver.Multigrid),
-        _ => !isDefinite || matrix.Size <= 2000 || matrix.IsDominant(0.8) ? AbsoluteJacobi(matrix) : Of(matrix, InnerSolver.Multigrid),
+        _ when !isDefinite || matrix.Size <= 2000 || matrix.IsDominant(0.8) => AbsoluteJacobi(matrix),
+        _ => Of(matrix, InnerSolver.Multigrid),
     };
 }

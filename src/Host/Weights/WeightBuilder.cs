@@ -15,7 +15,8 @@ namespace GpuSelfDual;
 /// invalid by less than their error.
 /// </remarks>
 internal sealed class WeightBuilder(
-    Workspace workspace, HostMatrix s, SymmetricSpectrum spectrum, WeightTuning tuning, Func<HostMatrix, bool, Operator> invert, bool mustBeDefinite)
+    Workspace workspace, HostMatrix s, SymmetricSpectrum spectrum, WeightTuning tuning,
+    Func<HostMatrix, bool, Operator> invert, bool mustBeDefinite)
 {
     private const double RangeTolerance = 1e-8;
 
@@ -57,7 +58,8 @@ internal sealed class WeightBuilder(
         double tolerance = formula.Alpha is { } given ? 1e-4 * Math.Min(Math.Abs(1 - given), 1) : WeightTuning.Tolerance;
         if (spectrum.IsBottomZero(tolerance))
         {
-            throw new ArgumentException("The least eigenvalue of As is 0, so no alpha makes the shifted matrix invertible. Use a resolvent weight.");
+            throw new ArgumentException(
+                "The least eigenvalue of As is 0, so no alpha makes the shifted matrix invertible. Use a resolvent weight.");
         }
 
         double low = spectrum.Lowest(tolerance).Value, alpha = formula.Alpha ?? Math.Round(Math.Abs(tuning.Shift / low), 3);
@@ -99,7 +101,8 @@ internal sealed class WeightBuilder(
             double least = IsDefinite ? 1 / spectrum.Highest(RangeTolerance).Value : tuning.LeastOfInverse(RangeTolerance).Value;
             if ((beta * least) + (1 - beta) <= 0)
             {
-                throw OutOfRange(formula, $"0 <= beta < {1 / (1 - least):G12}, since the least eigenvalue of the inverse of As is {least:G6}");
+                throw OutOfRange(
+                    formula, $"0 <= beta < {1 / (1 - least):G12}, since the least eigenvalue of the inverse of As is {least:G6}");
             }
         }
 

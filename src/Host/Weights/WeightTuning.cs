@@ -13,7 +13,8 @@ namespace GpuSelfDual;
 /// <param name="size">The number of unknowns.</param>
 /// <param name="inverse">As⁻¹.</param>
 /// <param name="stop">Says when to give up.</param>
-internal sealed class WeightTuning(Workspace workspace, SymmetricSpectrum spectrum, Operator? a, int size, Lazy<Operator> inverse, StopSignal stop)
+internal sealed class WeightTuning(
+    Workspace workspace, SymmetricSpectrum spectrum, Operator? a, int size, Lazy<Operator> inverse, StopSignal stop)
 {
     public const double Tolerance = 1e-3;
 
@@ -45,12 +46,16 @@ internal sealed class WeightTuning(Workspace workspace, SymmetricSpectrum spectr
 
     /// <summary>τ for As⁻¹ itself, which must outweigh its negative eigenvalues if it has any.</summary>
     public double UnshiftedIdentity() =>
-        Definiteness == Definiteness.PositiveDefinite ? Identity(1, 0) : Math.Max(0, -IndefiniteShare * LeastOfInverse(Tolerance).Below);
+        Definiteness == Definiteness.PositiveDefinite
+            ? Identity(1, 0)
+            : Math.Max(0, -IndefiniteShare * LeastOfInverse(Tolerance).Below);
 
-    public Ritz LeastOfInverse(double tolerance) => new RitzValues(workspace, size, inverse.Value, stop).Lowest(tolerance, maxSteps: 100);
+    public Ritz LeastOfInverse(double tolerance) =>
+        new RitzValues(workspace, size, inverse.Value, stop).Lowest(tolerance, maxSteps: 100);
 
     // The gain shows late in a long solve and the loss shows at once, so a near tie is a win.
-    private bool WinsTrial(Operator matrix) => Rate(matrix, inverse.Value.Affine(1, -IdentityShare / Top)) > 0.9 * Rate(matrix, inverse.Value);
+    private bool WinsTrial(Operator matrix) =>
+        Rate(matrix, inverse.Value.Affine(1, -IdentityShare / Top)) > 0.9 * Rate(matrix, inverse.Value);
 
     // The digits that an iteration of SD-CGN gains, on a system with a random solution.
     private double Rate(Operator matrix, Operator weight)

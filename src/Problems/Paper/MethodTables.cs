@@ -56,10 +56,12 @@ internal static class MethodTables
             [WeightTables.UnknownScheme, Restarts]);
     }
 
-    private static PaperTable Example31(PaperRunner runner, string name, int size, Example31Solution solution, string formula, string[] printed)
+    private static PaperTable Example31(
+        PaperRunner runner, string name, int size, Example31Solution solution, string formula, string[] printed)
     {
         var systems = Array.ConvertAll(Epsilons, epsilon => PaperExamples.Example31(size, epsilon, solution));
-        PaperRow Row(string[] words) => new(words[0], [.. systems.Zip(words[1..], (system, count) => runner.Count(count, system, runner.Named(words[0], 1000)))]);
+        PaperRow Row(string[] words) =>
+            new(words[0], [.. systems.Zip(words[1..], (system, count) => runner.Count(count, system, runner.Named(words[0], 1000)))]);
         return new(
             name,
             Invariant($"Example 3.1, {size} unknowns, y = {formula} (P: preconditioned by As)"),

@@ -11,15 +11,22 @@ internal sealed class PaperRunner(SolverOptions given, CancellationToken cancell
     public SolverOptions Exact => common with { Method = SolverMethod.SelfDualCg, Inner = InnerSolver.Exact, MaxIterations = 5000 };
 
     /// <summary>ISD-CGN with the paper's plain inner CG and fixed tolerance.</summary>
-    public SolverOptions Inexact => Exact with { Inner = InnerSolver.Cg, InnerPreconditioner = Preconditioner.None, InnerTolerance = 1e-7 };
+    public SolverOptions Inexact =>
+        Exact with { Inner = InnerSolver.Cg, InnerPreconditioner = Preconditioner.None, InnerTolerance = 1e-7 };
 
     /// <summary>A method by the paper's name for it, where a leading P means preconditioned by As.</summary>
     public SolverOptions Named(string name, int maxIterations) => name switch
     {
         "ESD-CGN" => Exact,
         "ISD-CGN" => Inexact,
-        ['P', .. var method] => Named(method, maxIterations) with { Preconditioner = Preconditioner.SymmetricPart, Inner = InnerSolver.Exact },
-        _ => common with { Method = Enum.Parse<SolverMethod>(name, ignoreCase: true), Preconditioner = Preconditioner.None, MaxIterations = maxIterations },
+        ['P', .. var method] =>
+            Named(method, maxIterations) with { Preconditioner = Preconditioner.SymmetricPart, Inner = InnerSolver.Exact },
+        _ => common with
+        {
+            Method = Enum.Parse<SolverMethod>(name, ignoreCase: true),
+            Preconditioner = Preconditioner.None,
+            MaxIterations = maxIterations,
+        },
     };
 
     public SolveResult Solve(SparseMatrix a, double[] b, SolverOptions options)
@@ -29,7 +36,8 @@ internal sealed class PaperRunner(SolverOptions given, CancellationToken cancell
         return result;
     }
 
-    public PaperCount Count(string printed, LinearSystem system, SolverOptions options) => Count(printed, system.Matrix, system.RightHandSide, options);
+    public PaperCount Count(string printed, LinearSystem system, SolverOptions options) =>
+        Count(printed, system.Matrix, system.RightHandSide, options);
 
     public PaperCount Count(string printed, SparseMatrix a, double[] b, SolverOptions options)
     {

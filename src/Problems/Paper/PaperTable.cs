@@ -6,7 +6,8 @@ namespace GpuSelfDual.Problems;
 /// <param name="Columns">The heading of the rows' labels, then one for each count of a row.</param>
 /// <param name="Rows">The rows, in the paper's order.</param>
 /// <param name="Notes">Each disagreement, with its cause where that is known.</param>
-internal sealed record PaperTable(string Name, string Title, IReadOnlyList<string> Columns, IReadOnlyList<PaperRow> Rows, IReadOnlyList<string> Notes);
+internal sealed record PaperTable(
+    string Name, string Title, IReadOnlyList<string> Columns, IReadOnlyList<PaperRow> Rows, IReadOnlyList<string> Notes);
 
 internal sealed record PaperRow(string Label, IReadOnlyList<PaperCount> Counts);
 

@@ -25,5 +25,6 @@ internal static class PaperTables
     public static PaperTable Compute(string name, SolverOptions? options = null, CancellationToken cancellationToken = default) =>
         Tables.TryGetValue(name, out var compute)
             ? compute(new PaperRunner(options ?? new SolverOptions(), cancellationToken))
-            : throw new ArgumentException($"The paper has no table of counts named '{name}'. Use one of: {string.Join(", ", Names)}.");
+            : throw new ArgumentException(
+                $"The paper has no table of counts named '{name}'. Use one of: {string.Join(", ", Names)}.");
 }

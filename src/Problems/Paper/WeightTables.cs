@@ -23,12 +23,16 @@ internal static class WeightTables
         ];
         var system = PaperExamples.Example33();
         double largest = runner.Eigenvalues(system).Largest;
-        PaperRow Row(string label, string count, double? alpha) => new(label, [runner.Count(count, system, runner.Exact with { Weight = Weight.Blend(alpha) })]);
+        PaperRow Row(string label, string count, double? alpha) =>
+            new(label, [runner.Count(count, system, runner.Exact with { Weight = Weight.Blend(alpha) })]);
         return new(
             "6",
             "Example 3.3 with M = alpha As^-1 + (1 - alpha) I",
             ["lmax (1 - alpha) / alpha", "iterations"],
-            [.. printed.Select(row => Row(Invariant($"{row.T}"), row.Count, largest / (largest + row.T))), Row(Automatic, NotPrinted, null)],
+            [
+                .. printed.Select(row => Row(Invariant($"{row.T}"), row.Count, largest / (largest + row.T))),
+                Row(Automatic, NotPrinted, null),
+            ],
             [UnknownScheme, "The paper's text calls this Table 5. Its alpha is the beta of the weight N_beta."]);
     }
 
@@ -44,7 +48,8 @@ internal static class WeightTables
             "7",
             "Example 3.3 with M = (As - alpha lmin I)^-1",
             ["alpha", "iterations"],
-            [.. printed.Select(row => new PaperRow(Label(row.Alpha), [runner.Count(row.Count, system, runner.Exact with { Weight = Weight.Shifted(row.Alpha, 0) })]))],
+            [.. printed.Select(row => new PaperRow(
+                Label(row.Alpha), [runner.Count(row.Count, system, runner.Exact with { Weight = Weight.Shifted(row.Alpha, 0) })]))],
             [UnknownScheme]);
     }
 
@@ -57,12 +62,14 @@ internal static class WeightTables
         ];
         var system = PaperExamples.Example34();
         double beta = -0.99 / runner.Eigenvalues(system).Largest;
-        PaperCount Count(string count, double? alpha, double? b) => runner.Count(count, system, runner.Exact with { Weight = Weight.Shifted(alpha, b) });
+        PaperCount Count(string count, double? alpha, double? b) =>
+            runner.Count(count, system, runner.Exact with { Weight = Weight.Shifted(alpha, b) });
         return new(
             "8",
             "Example 3.4 with M = (As - alpha lmin I)^-1 + beta I",
             ["alpha", "beta = 0", "beta = -0.99 / lmax"],
-            [.. printed.Select(row => new PaperRow(Label(row.Alpha), [Count(row.Plain, row.Alpha, 0), Count(row.Lowered, row.Alpha, row.Alpha is null ? null : beta)]))],
+            [.. printed.Select(row => new PaperRow(
+                Label(row.Alpha), [Count(row.Plain, row.Alpha, 0), Count(row.Lowered, row.Alpha, row.Alpha is null ? null : beta)]))],
             [
                 UnknownScheme,
                 "The paper's text asks for alpha < 1. Since lmin < 0 here, M is definite for alpha > 1, as in its table.",

@@ -53,7 +53,9 @@ internal static class WindTables
     [
         .. cases.Select(row => new PaperRow(
             row.Label,
-            [.. row.Printed.Zip([runner.Exact, runner.Inexact], (count, options) => runner.Count(count, row.System, options with { Tolerance = row.Tolerance }))])),
+            [.. row.Printed.Zip(
+                [runner.Exact, runner.Inexact],
+                (count, options) => runner.Count(count, row.System, options with { Tolerance = row.Tolerance }))])),
     ];
 
     /// <summary>A row: its system, and the printed counts of ESD-CGN and, where there is one, of ISD-CGN.</summary>

@@ -17,9 +17,12 @@ public class ErrorBoundTests
             // As is positive definite, negative definite and indefinite in turn.
             var (random, build) = (new Random(seed), Matrix<double>.Build);
             var (n, normal, isIndefinite) = (random.Next(2, 16), new Normal(random), seed % 3 == 2);
-            var (q, skew) = (build.Random(n, n, normal).QR().Q, build.Random(n, n, normal) * (random.Next(4) == 0 ? 0 : Math.Pow(10, random.Next(-2, 4))));
-            var s = q * build.DenseDiagonal(n, n, i => (isIndefinite && i == 0 ? -1 : 1) * Math.Pow(10, 6 * random.NextDouble())) * q.Transpose();
-            var a = Dense.ToSparse((seed % 3 == 1 ? -1 : 1) * Math.Pow(10, random.Next(-40, 40)) * (s + s.Transpose() + skew - skew.Transpose()));
+            var q = build.Random(n, n, normal).QR().Q;
+            var skew = build.Random(n, n, normal) * (random.Next(4) == 0 ? 0 : Math.Pow(10, random.Next(-2, 4)));
+            var eigenvalues = build.DenseDiagonal(n, n, i => (isIndefinite && i == 0 ? -1 : 1) * Math.Pow(10, 6 * random.NextDouble()));
+            var s = q * eigenvalues * q.Transpose();
+            var a = Dense.ToSparse(
+                (seed % 3 == 1 ? -1 : 1) * Math.Pow(10, random.Next(-40, 40)) * (s + s.Transpose() + skew - skew.Transpose()));
 
             var b = a.Multiply(a.RandomB(seed));
             var error = Dense.Of(a.RandomB(seed + 1000)) * Math.Pow(10, -random.Next(6));
@@ -44,7 +47,8 @@ public class ErrorBoundTests
     public void ASolveCanStopOnTheBoundAlone(string device)
     {
         var (a, solution) = (Cases.Flow(5).Scaled(-1), Dense.RandomVector(25, 3));
-        var options = Cases.Options(device, SolverMethod.SelfDualCg) with { Inner = InnerSolver.Jacobi, Tolerance = 1, ErrorBoundTolerance = 1e-3 };
+        var options = Cases.Options(device, SolverMethod.SelfDualCg)
+            with { Inner = InnerSolver.Jacobi, Tolerance = 1, ErrorBoundTolerance = 1e-3 };
         var result = SparseSolver.Solve(a, a.Multiply(solution), options);
         Assert.True(result.Converged);
         Assert.InRange(result.EnergyErrorBound!.Value, Energy(a, [.. Dense.Of(result.X) - Dense.Of(solution)]), 1e-3);
@@ -70,13 +74,15 @@ public class ErrorBoundTests
         result.AssertSolves(a, a.RandomB());
         Assert.Null(result.EnergyErrorBound);
         Assert.Contains("no error bound", Assert.Single(result.Notes));
-        Assert.Equal(SolveStatus.NotPositiveDefinite, SparseSolver.Solve(a, a.RandomB(), options with { ErrorBoundTolerance = 1e-6 }).Status);
+        Assert.Equal(
+            SolveStatus.NotPositiveDefinite, SparseSolver.Solve(a, a.RandomB(), options with { ErrorBoundTolerance = 1e-6 }).Status);
     }
 
     [Fact]
     public void AnExactSolutionHasABoundOfZero()
     {
-        var verification = Verification.Of(Dense.ToSparse(new double[,] { { 2, 1 }, { -1, 3 } }), [4, 5], [1, 2], TestDevices.Options("cpu"));
+        var verification =
+            Verification.Of(Dense.ToSparse(new double[,] { { 2, 1 }, { -1, 3 } }), [4, 5], [1, 2], TestDevices.Options("cpu"));
         Assert.Equal((0, 0, null), (verification.RelativeResidual, verification.EnergyErrorBound, verification.WhyNoBound));
     }
 
@@ -84,5 +90,6 @@ public class ErrorBoundTests
     public void ASingularSymmetricPartGivesNoBound() => Assert.All([Cases.Neumann(6, 0), Cases.Neumann(150, 0)], a =>
         Assert.Null(Verification.Of(a, Cases.Filled(a.RowCount, 1), a.RandomB(), TestDevices.Options("cpu")).EnergyErrorBound));
 
-    private static double Energy(SparseMatrix a, double[] error) => Math.Sqrt(Math.Abs(Dense.Of(error) * Dense.Of(a.SymmetricPart().Multiply(error))));
+    private static double Energy(SparseMatrix a, double[] error) =>
+        Math.Sqrt(Math.Abs(Dense.Of(error) * Dense.Of(a.SymmetricPart().Multiply(error))));
 }

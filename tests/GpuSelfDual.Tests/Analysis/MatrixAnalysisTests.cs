@@ -79,7 +79,9 @@ public class MatrixAnalysisTests
         {
             // The limits as h → 0, from the slowest mode of the differential operators.
             AssertClose(Wind / (2 * Math.Sqrt(2) * Math.PI), analysis.SpectralRadius, 0.01);
-            Assert.InRange(analysis.SelfDualCondition!.Value, 0.4 * analysis.LargestEigenvalue / analysis.SmallestEigenvalue, analysis.Kappa1!.Value);
+            Assert.InRange(
+                analysis.SelfDualCondition!.Value,
+                0.4 * analysis.LargestEigenvalue / analysis.SmallestEigenvalue, analysis.Kappa1!.Value);
             Assert.Null(analysis.Kappa2);
             Assert.Contains(analysis.Notes, note => note.Contains("kappa2"));
         }
@@ -92,11 +94,13 @@ public class MatrixAnalysisTests
     {
         var system = BenchmarkProblems.Create(problem, 12);
         var analysis = Analyze(system.Matrix);
-        Assert.Equal((144, (5 * 144) - 48, 12, 5), (analysis.Size, analysis.NonZeroCount, analysis.Bandwidth, analysis.DiagonalCount));
+        Assert.Equal(
+            (144, (5 * 144) - 48, 12, 5), (analysis.Size, analysis.NonZeroCount, analysis.Bandwidth, analysis.DiagonalCount));
         Assert.Equal([12, 12], analysis.GridSides);
         Assert.Equal((false, true), (analysis.IsSymmetric, analysis.IsSymmetricPartDominant));
         Assert.All([TestDevices.Options("cpu"), analysis.RecommendedOptions with { Device = SolverDevice.Cpu }], options =>
-            Assert.Equal(analysis.Recommendation, SparseSolver.Solve(system.Matrix, system.RightHandSide, options).Attempts[0].ToString()));
+            Assert.Equal(
+                analysis.Recommendation, SparseSolver.Solve(system.Matrix, system.RightHandSide, options).Attempts[0].ToString()));
     }
 
     [Fact]
@@ -121,5 +125,6 @@ public class MatrixAnalysisTests
     private static double[] Eigenvalues(Matrix<double> s) =>
         [.. ((s + s.Transpose()) / 2).Evd(Symmetricity.Symmetric).EigenValues.Select(value => value.Real).Order()];
 
-    private static void AssertClose(double expected, double? actual, double tolerance = 1e-6) => Assert.Equal(1, actual!.Value / expected, tolerance);
+    private static void AssertClose(double expected, double? actual, double tolerance = 1e-6) =>
+        Assert.Equal(1, actual!.Value / expected, tolerance);
 }

@@ -20,7 +20,8 @@ public class InexactTests
         long Total(double? innerTolerance) => WindTables.Table4Cases.Concat(WindTables.Table5Cases).Sum(row =>
         {
             var (a, b) = (row.System.Matrix, row.System.RightHandSide);
-            var options = Options(SolverMethod.SelfDualCg) with { Tolerance = row.Tolerance, InnerTolerance = innerTolerance, InnerPreconditioner = inner };
+            var options = Options(SolverMethod.SelfDualCg)
+                with { Tolerance = row.Tolerance, InnerTolerance = innerTolerance, InnerPreconditioner = inner };
             var result = SparseSolver.Solve(a, b, options);
             Assert.InRange(Dense.RelativeResidual(a, b, result.X), 0, row.Tolerance);
             return result.InnerIterations;
@@ -63,7 +64,8 @@ public class InexactTests
     public void AdaptiveTolerancesCostEveryMethodFewExtraSteps()
     {
         var a = PaperExamples.Example33(14).Matrix;
-        var methods = Cases.Methods.Where(method => method != SolverMethod.Auto && MethodCatalog.FamilyOf(method) is not (MethodFamily.Symmetric or MethodFamily.Stationary));
+        var methods = Cases.Methods.Where(method => method != SolverMethod.Auto
+            && MethodCatalog.FamilyOf(method) is not (MethodFamily.Symmetric or MethodFamily.Stationary));
         Assert.All(methods, method =>
         {
             int Count(InnerSolver inner) => MethodTests.AssertMatchesDense(a, Options(method) with { Inner = inner }).Iterations;

@@ -5,7 +5,8 @@ namespace GpuSelfDual.Tests;
 /// <summary>Each method with each of its options, against a dense solve.</summary>
 public class MethodTests
 {
-    internal static readonly SolverMethod[] SelfDual = [SolverMethod.SelfDualCg, SolverMethod.SelfDualMinres, SolverMethod.SelfDualSymmlq];
+    internal static readonly SolverMethod[] SelfDual =
+        [SolverMethod.SelfDualCg, SolverMethod.SelfDualMinres, SolverMethod.SelfDualSymmlq];
 
     public static TheoryData<string> Devices => TestDevices.All;
 
@@ -43,7 +44,8 @@ public class MethodTests
     public void EveryInnerSolverServesOrIsRefusedWithAReason(SolverMethod method) => Assert.All(Enum.GetValues<InnerSolver>(), inner =>
     {
         var (a, options) = (Cases.Flow(9, method, wind: 2), Cases.Options("cpu", method) with { Inner = inner });
-        if (method is SolverMethod.Widlund or SolverMethod.Rapoport && inner is InnerSolver.Jacobi or InnerSolver.Line or InnerSolver.Multigrid)
+        if (method is SolverMethod.Widlund or SolverMethod.Rapoport
+            && inner is InnerSolver.Jacobi or InnerSolver.Line or InnerSolver.Multigrid)
         {
             Assert.Contains("only with As itself", Assert.Throws<ArgumentException>(() => new SparseSolver(a, options)).Message);
             return;
@@ -67,9 +69,12 @@ public class MethodTests
     public void StrongPreconditionersSaveIterations(SolverMethod method)
     {
         var a = Cases.Flow(14, method, wind: 20);
-        int Count(Preconditioner preconditioner) => AssertMatchesDense(a, Cases.Options("cpu", method) with { Preconditioner = preconditioner }).Iterations;
+        int Count(Preconditioner preconditioner) =>
+            AssertMatchesDense(a, Cases.Options("cpu", method) with { Preconditioner = preconditioner }).Iterations;
         int plain = Count(Preconditioner.None);
-        Assert.All([Preconditioner.Jacobi, Preconditioner.Line, Preconditioner.SymmetricPart], other => Assert.InRange(Count(other), 1, 1.5 * plain));
+        Assert.All(
+            [Preconditioner.Jacobi, Preconditioner.Line, Preconditioner.SymmetricPart],
+            other => Assert.InRange(Count(other), 1, 1.5 * plain));
         Assert.All([Preconditioner.Ilu, Preconditioner.Multigrid], strong => Assert.InRange(Count(strong), 1, plain / 2));
         Assert.Equal(1, Count(Preconditioner.Lu));
     }

@@ -27,7 +27,8 @@ public class RecurrenceTests
         for (int k = 1; k <= Steps; k++)
         {
             // x lies in the span of V, and its residual is orthogonal to that of W.
-            var (dual, normal, split, plain) = (Krylov(at * m * a, at * m * b, k), Krylov(at * a, at * b, k), Krylov(m * a, m * b, k), Krylov(a, b, k));
+            var (dual, normal, split, plain) =
+                (Krylov(at * m * a, at * m * b, k), Krylov(at * a, at * b, k), Krylov(m * a, m * b, k), Krylov(a, b, k));
             var (v, w) = method switch
             {
                 SolverMethod.SelfDualCg => (dual, m * a * dual),
@@ -48,7 +49,8 @@ public class RecurrenceTests
     public void OnASymmetricMatrixQmrIsMinresAndSymmlqLiesBetweenThatAndCg()
     {
         var a = Cases.Flow(6, wind: 0);
-        var (minres, qmr, symmlq, cg) = (History(a, SolverMethod.Minres), History(a, SolverMethod.Qmr), History(a, SolverMethod.Symmlq), History(a, SolverMethod.Cg));
+        var (minres, qmr) = (History(a, SolverMethod.Minres), History(a, SolverMethod.Qmr));
+        var (symmlq, cg) = (History(a, SolverMethod.Symmlq), History(a, SolverMethod.Cg));
         Assert.All(Enumerable.Range(1, Steps), k =>
         {
             Assert.Equal(minres[k], qmr[k], 1e-12);
@@ -75,8 +77,10 @@ public class RecurrenceTests
         using var system = new DeviceSystem(workspace, new SystemSource(matrix, null));
         var options = Options(method) with { Inner = InnerSolver.Minres, Preconditioner = Preconditioner.Auto };
         var monitor = new ConvergenceMonitor(workspace, state.Stop, Halt.Converged);
-        var built = new RouteBuilder(workspace, system, system.A, Planner.Plan(system, options, isAccelerator: false)[0], options, state, monitor).Build();
-        var (x, r, b, scalars) = (workspace.Vector(system.Size), workspace.Vector(system.Size), workspace.Vector(matrix.RandomB()), workspace.Scalars());
+        var route = Planner.Plan(system, options, isAccelerator: false)[0];
+        var built = new RouteBuilder(workspace, system, system.A, route, options, state, monitor).Build();
+        var (x, r, b, scalars) =
+            (workspace.Vector(system.Size), workspace.Vector(system.Size), workspace.Vector(matrix.RandomB()), workspace.Scalars());
         long Allocated()
         {
             long before = GC.GetAllocatedBytesForCurrentThread();

@@ -33,9 +33,11 @@ public class SplittingTests
     public void ANonSymmetricSplittingSolves(string device)
     {
         var a = Cases.Flow(device == "cpu" ? 12 : 3, wind: 8);
-        SparseMatrix lower = a.Map((i, j, value) => j <= i ? value : 0), lines = a.Map((i, j, value) => Math.Abs(i - j) <= 1 ? value : 0);
-        SolverMethod[] methods = device == "cpu" ? [SolverMethod.Auto, SolverMethod.Gmres, SolverMethod.Qmr, SolverMethod.SimpleIteration] : [SolverMethod.BiCg];
-        foreach (var options in from b in new[] { lower, lines } from method in methods select Cases.Options(device, method) with { Splitting = b })
+        SparseMatrix[] parts = [a.Map((i, j, value) => j <= i ? value : 0), a.Map((i, j, value) => Math.Abs(i - j) <= 1 ? value : 0)];
+        SolverMethod[] methods = device == "cpu"
+            ? [SolverMethod.Auto, SolverMethod.Gmres, SolverMethod.Qmr, SolverMethod.SimpleIteration]
+            : [SolverMethod.BiCg];
+        foreach (var options in from b in parts from method in methods select Cases.Options(device, method) with { Splitting = b })
         {
             MethodTests.AssertMatchesDense(a, options);
             MethodTests.AssertMatchesDense(a, options with { Iterated = false });
@@ -73,5 +75,6 @@ public class SplittingTests
         Assert.Contains("splitting", result.Message);
     }
 
-    private static double Radius(SparseMatrix a) => Dense.Of(a.SymmetricPart()).Solve(Dense.Of(a.SkewPart())).Evd().EigenValues.Max(value => value.Magnitude);
+    private static double Radius(SparseMatrix a) =>
+        Dense.Of(a.SymmetricPart()).Solve(Dense.Of(a.SkewPart())).Evd().EigenValues.Max(value => value.Magnitude);
 }

@@ -14,7 +14,8 @@ public class PaperTablesTests
     [MemberData(nameof(Devices))]
     public void Tables2And3AreReproduced(string device)
     {
-        var (options, slack) = (Cases.Options(device, SolverMethod.SelfDualCg) with { Inner = InnerSolver.Exact, Tolerance = 1e-6 }, device == "cpu" ? 0 : 1);
+        var options = Cases.Options(device, SolverMethod.SelfDualCg) with { Inner = InnerSolver.Exact, Tolerance = 1e-6 };
+        int slack = device == "cpu" ? 0 : 1;
         double[] epsilons = [1e-2, 1e-3, 1e-4, 1e-6, 1e-10, 1e-16];
         (int Size, Example31Solution Solution, int[] Counts)[] tables =
             [(64, Example31Solution.Sine, [22, 8, 5, 4, 3, 2]), (128, Example31Solution.Secant, [37, 11, 6, 4, 3, 2])];
@@ -69,7 +70,9 @@ public class PaperTablesTests
         var rows = Table(name).Rows;
         Assert.Equal("automatic", rows[^1].Label);
         Assert.All(rows[^1].Counts.Index(), automatic =>
-            Assert.InRange(automatic.Item.Iterations!.Value, 1, 1.1 * rows.SkipLast(1).Min(row => row.Counts[automatic.Index].Iterations)!.Value));
+            Assert.InRange(
+                automatic.Item.Iterations!.Value,
+                1, 1.1 * rows.SkipLast(1).Min(row => row.Counts[automatic.Index].Iterations)!.Value));
     }
 
     [Fact]
@@ -86,15 +89,19 @@ public class PaperTablesTests
     [InlineData("3")]
     public void TheMethodsPreconditionedByAsComeNearThePrintedCounts(string name) =>
         Assert.All(Table(name).Rows.Where(row => row.Label.StartsWith('P') || row.Label == "CGNE").SelectMany(row => row.Counts), count =>
-            Assert.Equal(1, count.Iterations!.Value / double.Parse(count.Printed, System.Globalization.CultureInfo.InvariantCulture), 0.2));
+            Assert.Equal(
+                1, count.Iterations!.Value / double.Parse(count.Printed, System.Globalization.CultureInfo.InvariantCulture), 0.2));
 
     [Fact]
     public void EveryTableIsCompleteAndNoOtherExists()
     {
         Assert.Equal([11, 11, 13, 16, 25, 11, 10, 9, 9], PaperTables.Names.Select(name => Table(name).Rows.Count));
-        Assert.All(PaperTables.Names.Select(Table), table => Assert.All(table.Rows, row => Assert.Equal(table.Columns.Count - 1, row.Counts.Count)));
+        Assert.All(
+            PaperTables.Names.Select(Table),
+            table => Assert.All(table.Rows, row => Assert.Equal(table.Columns.Count - 1, row.Counts.Count)));
         Assert.Contains("text", Assert.Throws<ArgumentException>(() => PaperTables.Compute("1")).Message);
-        Assert.Throws<OperationCanceledException>(() => PaperTables.Compute("2", TestDevices.Options("cpu"), new CancellationToken(canceled: true)));
+        Assert.Throws<OperationCanceledException>(
+            () => PaperTables.Compute("2", TestDevices.Options("cpu"), new CancellationToken(canceled: true)));
     }
 
     private static PaperTable Table(string name) => Tables.GetOrAdd(name, _ => PaperTables.Compute(name, TestDevices.Options("cpu")));

@@ -54,7 +54,8 @@ public partial class WeightTests
     [Fact]
     public void ParametersAreRefusedJustOutsideTheRangeThatTheMessageGives()
     {
-        double[] definite = Eigenvalues(Dense.Of(Definite.SymmetricPart())), indefinite = Eigenvalues(Dense.Of(Indefinite.SymmetricPart()));
+        double[] definite = Eigenvalues(Dense.Of(Definite.SymmetricPart()));
+        double[] indefinite = Eigenvalues(Dense.Of(Indefinite.SymmetricPart()));
         (SparseMatrix A, Func<double, Weight> Make, double Limit, int Outward)[] ranges =
         [
             (Definite, alpha => Weight.Resolvent(alpha), 1 / (1 - definite[0]), 1),
@@ -82,12 +83,14 @@ public partial class WeightTests
         Assert.Contains("at least 0", Assert.Throws<ArgumentOutOfRangeException>(() => Weight.Resolvent(-1)).Message);
         Assert.Contains("finite", Assert.Throws<ArgumentOutOfRangeException>(() => Weight.Shifted(0.5, double.NaN)).Message);
 
-        static string Refusal(SolverOptions options) => Assert.Throws<ArgumentException>(() => new SparseSolver(Definite, options)).Message;
+        static string Refusal(SolverOptions options) =>
+            Assert.Throws<ArgumentException>(() => new SparseSolver(Definite, options)).Message;
         Assert.Contains("not symmetric", Refusal(Options() with { Weight = Weight.Custom(Definite) }));
         Assert.Contains("not symmetric", Refusal(Options() with { SymmetricApproximation = Definite }));
         Assert.Contains("4 by 4", Refusal(Options() with { SymmetricApproximation = Cases.Flow(2, wind: 0) }));
         Assert.Contains("take a weight", Refusal(Options() with { Weight = Weight.Blend(), Method = SolverMethod.Gmres }));
-        Assert.Contains("no inner solver", Refusal(Options() with { Weight = Weight.Custom(Definite.SymmetricPart()), Inner = InnerSolver.Cg }));
+        Assert.Contains(
+            "no inner solver", Refusal(Options() with { Weight = Weight.Custom(Definite.SymmetricPart()), Inner = InnerSolver.Cg }));
     }
 
     [Fact]
@@ -106,7 +109,8 @@ public partial class WeightTests
     {
         var a = Cases.Flow(4).SkewPart();
         MethodTests.AssertMatchesDense(a, Options() with { Weight = Weight.Resolvent() });
-        Assert.Contains("resolvent", Assert.Throws<ArgumentException>(() => SparseSolver.Solve(a, a.RandomB(), Options() with { Weight = Weight.Shifted() })).Message);
+        var shifted = Options() with { Weight = Weight.Shifted() };
+        Assert.Contains("resolvent", Assert.Throws<ArgumentException>(() => SparseSolver.Solve(a, a.RandomB(), shifted)).Message);
     }
 
     [Theory]
@@ -118,8 +122,11 @@ public partial class WeightTests
         var (first, second) = (Solve(), Solve());
         Assert.Equal(Assert.Single(first.Notes), Assert.Single(second.Notes));
 
-        double[] named = [.. Parameter().Matches(first.Notes[0]).Select(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture))];
-        var again = SparseSolver.Solve(Indefinite, Indefinite.RandomB(), Options(device) with { Weight = Weight.Shifted(named[0], named[1]), MaxIterations = 3 });
+        double[] named = [.. Parameter().Matches(first.Notes[0]).Select(
+            match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture))];
+        var again = SparseSolver.Solve(
+            Indefinite,
+            Indefinite.RandomB(), Options(device) with { Weight = Weight.Shifted(named[0], named[1]), MaxIterations = 3 });
         Assert.Equal(first.ResidualHistory[3], again.ResidualHistory[3], 1e-3);
         Assert.Empty(again.Notes);
     }
@@ -142,7 +149,8 @@ public partial class WeightTests
 
     private static SolverOptions Options(string device = "cpu") => Cases.Options(device, SolverMethod.SelfDualCg);
 
-    private static double[] Eigenvalues(Matrix<double> s) => [.. s.Evd(Symmetricity.Symmetric).EigenValues.Select(value => value.Real).Order()];
+    private static double[] Eigenvalues(Matrix<double> s) =>
+        [.. s.Evd(Symmetricity.Symmetric).EigenValues.Select(value => value.Real).Order()];
 
     // The first step of CG depends on every entry of M.
     private static void AssertWeighs(SparseMatrix matrix, SolverOptions options, Matrix<double> m)
