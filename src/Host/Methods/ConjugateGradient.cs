@@ -3,7 +3,7 @@ using GpuSelfDual.Devices;
 namespace GpuSelfDual;
 
 /// <summary>Preconditioned CG for a symmetric positive definite A (Hestenes and Stiefel, 1952).</summary>
-internal sealed class ConjugateGradient(Workspace workspace, int size, Operator a, Operator preconditioner)
+internal class ConjugateGradient(Workspace workspace, int size, Operator a, Operator preconditioner)
     : IterativeMethod(workspace)
 {
     private readonly DeviceVector p = workspace.Vector(size), q = workspace.Vector(size), z = workspace.Vector(size);
@@ -21,7 +21,9 @@ internal sealed class ConjugateGradient(Workspace workspace, int size, Operator 
 
             preconditioner.Apply(r, z);
             (var previous, rho) = (rho, Dot(r, z));
-            p.Set(z + (rho / previous * p));
+            p.Set(Direction(z, rho / previous, p));
         }
     }
+
+    protected virtual Combination Direction(DeviceVector z, Scalar beta, DeviceVector p) => z + (beta * p);
 }

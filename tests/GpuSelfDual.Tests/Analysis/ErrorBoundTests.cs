@@ -48,7 +48,8 @@ public class ErrorBoundTests
     {
         var (a, solution) = (Cases.Flow(5).Scaled(-1), Dense.RandomVector(25, 3));
         var options = Cases.Options(device, SolverMethod.SelfDualCg)
-            with { Inner = InnerSolver.Jacobi, Tolerance = 1, ErrorBoundTolerance = 1e-3 };
+            with
+        { Inner = InnerSolver.Jacobi, Tolerance = 1, ErrorBoundTolerance = 1e-3 };
         var result = SparseSolver.Solve(a, a.Multiply(solution), options);
         Assert.True(result.Converged);
         Assert.InRange(result.EnergyErrorBound!.Value, Energy(a, [.. Dense.Of(result.X) - Dense.Of(solution)]), 1e-3);

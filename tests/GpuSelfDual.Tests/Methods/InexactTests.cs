@@ -21,7 +21,8 @@ public class InexactTests
         {
             var (a, b) = (row.System.Matrix, row.System.RightHandSide);
             var options = Options(SolverMethod.SelfDualCg)
-                with { Tolerance = row.Tolerance, InnerTolerance = innerTolerance, InnerPreconditioner = inner };
+                with
+            { Tolerance = row.Tolerance, InnerTolerance = innerTolerance, InnerPreconditioner = inner };
             var result = SparseSolver.Solve(a, b, options);
             Assert.InRange(Dense.RelativeResidual(a, b, result.X), 0, row.Tolerance);
             return result.InnerIterations;
