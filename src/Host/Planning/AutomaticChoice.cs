@@ -59,7 +59,7 @@ internal sealed class AutomaticChoice(DeviceSystem system, Measurements measured
         }
 
         // A sweep takes one line after another, which suits a few cores but would leave a GPU idle.
-        if (!isAccelerator && family == MethodFamily.General && measured.IsDiffusive && measured.SweepDefect <= 2)
+        if (!isAccelerator && family == MethodFamily.General && measured.IsDiffusive && measured.SuitsSweep)
         {
             const string Reason = "Convection in one direction dominates on a grid, so a downwind sweep nearly solves it.";
             yield return new Route(method, Preconditioner.Sweep, Reason) { Patience = measured.NeedsUpwinding ? 200 : 6 };

@@ -24,7 +24,7 @@ internal sealed class Measurements
             MeasureRow(a, scale, i, 1.0 / count, grid, wind);
         }
 
-        SweepDefect = grid is { } shape ? DefectOf(shape, wind) : double.PositiveInfinity;
+        SuitsSweep = grid is { } shape && HasOneWind(shape, wind);
     }
 
     /// <summary>Whether the matrix is diagonal, tridiagonal or made of independent lines.</summary>
@@ -51,8 +51,8 @@ internal sealed class Measurements
     /// <summary>The mean diffusion that upwinding adds. It is 0 unless convection is centred and strong.</summary>
     public double MeanUpwinding { get; private set; }
 
-    /// <summary>What a downwind sweep ignores, over the wind that carries it away across the grid.</summary>
-    public double SweepDefect { get; }
+    /// <summary>Whether the matrix is a grid's, and a downwind sweep would ignore little of it.</summary>
+    public bool SuitsSweep { get; }
 
     public bool IsSymmetric => LargestSkew <= 1e-12;
 
@@ -72,14 +72,16 @@ internal sealed class Measurements
         ? double.Hypot(1 + LargestSymmetric, LargestSkew) / (1 - LargestSymmetric)
         : double.PositiveInfinity;
 
-    private static double DefectOf(GridShape grid, double[] wind)
+    // A sweep ignores the upwind-pointing couplings between lines. It beats multigrid if, on each axis, the wind across
+    // the lines is eight times as strong, or the whole wind carries the error out of the grid before it has spread.
+    private static bool HasOneWind(GridShape grid, double[] wind)
     {
         double Sum(int points) => Stencil.Each(points).Sum(point => wind[point]);
         (double Low, double High)[] axes =
             [(Sum(Stencil.Westward), Sum(Stencil.Eastward)), (Sum(Stencil.Southward), Sum(Stencil.Northward)), (Sum(Stencil.Downward), Sum(Stencil.Upward))];
         int[] sides = [grid.Nx, grid.Ny, grid.Nz];
         double outflow = axes.Zip(sides, (axis, side) => Math.Abs(axis.Low - axis.High) / side).Sum();
-        return outflow > 0 ? axes[1..].Sum(axis => Math.Min(axis.Low, axis.High)) / outflow : double.PositiveInfinity;
+        return axes[1..].All(axis => Math.Min(axis.Low, axis.High) <= Math.Max(Math.Abs(axis.Low - axis.High) / 8, 2 * outflow));
     }
 
     private void MeasureRow(SparseMatrix a, double scale, int i, double share, GridShape? grid, double[] wind)
