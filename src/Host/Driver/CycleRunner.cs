@@ -47,7 +47,7 @@ internal sealed class CycleRunner
 
             // A restart is routine and need only gain something. Any other end must have gained a good deal.
             hasDrifted = halt == Halt.Converged && !(iterates.Residual <= 2 * goal);
-            failures = iterates.BestResidual < (halt == Halt.None ? 0.9999 : 0.5) * before ? 0 : failures + 1;
+            failures = iterates.BestResidual < (halt is Halt.None or Halt.Restart ? 0.9999 : 0.5) * before ? 0 : failures + 1;
             bool isLost = halt == Halt.Diverged || !double.IsFinite(iterates.Residual);
             if (failures > (isLost ? 0 : 1))
             {

@@ -131,7 +131,9 @@ internal sealed class ConvergenceMonitor(Workspace workspace, StopSignal stop, H
         return value;
     }
 
-    public void HaltUnless(Scalar condition, Halt reason) => queue.HaltUnless(condition, (int)reason);
+    /// <summary>An inner iteration that is exhausted is as done as one that converged.</summary>
+    public void HaltUnless(Scalar condition, Halt reason) =>
+        queue.HaltUnless(condition, (int)(reason == Halt.Exhausted && success == Halt.InnerConverged ? success : reason));
 
     /// <summary>Waits for the queued work, and returns the halt flag, which it leaves raised.</summary>
     public Halt Finish()
@@ -141,7 +143,7 @@ internal sealed class ConvergenceMonitor(Workspace workspace, StopSignal stop, H
             Look(registers.Read(seen), int.MaxValue);
         }
 
-        return halt == Halt.Restart ? Halt.None : halt;
+        return halt;
     }
 
     private void Look(int flag, int finished)

@@ -38,7 +38,10 @@ internal sealed class Gmres(Workspace workspace, int size, Operator a, Operator 
         var halt = (Halt)column.Read([]);
         Scalars.Queue.Resume();
         AddSolution(steps, monitor.X);
-        halt = halt != Halt.None ? halt : Math.Abs(g[steps]) <= target ? Halt.Converged : goOn && steps < restart ? Halt.Breakdown : Halt.None;
+        halt = halt != Halt.None ? halt
+            : Math.Abs(g[steps]) <= target ? Halt.Converged
+            : goOn && steps < restart ? Halt.Breakdown
+            : Halt.None;
         Scalars.Queue.Flush();
         monitor.HaltUnless(Scalars.Constant(halt == Halt.None ? 1 : 0), halt);
     }

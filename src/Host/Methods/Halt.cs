@@ -15,7 +15,7 @@ internal enum Halt
     /// <summary>The recurrence has nothing more to give, and must restart from the true residual.</summary>
     Exhausted,
 
-    /// <summary>The method asks for a routine restart. The monitor reports it as <see cref="None"/>.</summary>
+    /// <summary>The method asks for a routine restart.</summary>
     Restart,
     Breakdown,
     Indefinite,

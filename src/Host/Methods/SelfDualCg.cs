@@ -18,7 +18,7 @@ internal sealed class SelfDualCg(
     private readonly Scalars floor = workspace.Scalars(1);
 
     // An iteration with diagonal M and preconditioner is four passes. With d diagonals in A they touch
-    // 16d + 96 bytes an unknown, and 16 more if M is not a multiple of the identity.
+    // 16d + 104 bytes an unknown, and 16 more if M is not a multiple of the identity.
     public override void Iterate(DeviceVector r, ConvergenceMonitor monitor)
     {
         weight.Apply(r, u);

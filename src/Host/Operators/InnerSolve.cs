@@ -23,12 +23,6 @@ internal sealed class InnerSolve(
 
     public override void Apply(DeviceVector x, DeviceVector y)
     {
-        // An outer method may have ended its cycle, for a reason that an inner one would take for its own.
-        if (scalars.Read([]) != (int)Halt.None)
-        {
-            return;
-        }
-
         y.Clear();
         residual.Set(x);
         var norm = scalars.Norm(residual);
@@ -37,12 +31,19 @@ internal sealed class InnerSolve(
         monitor.Start(y, norm, tolerance(scalars) * norm, StrictLimit ?? (int)Math.Min(100_000, 100 + (10L * size)));
         method.Iterate(residual, monitor);
         var halt = monitor.Finish();
+
+        // Any other halt is a failure, or the outer iteration's own, and stays raised.
+        if (halt is not (Halt.InnerConverged or Halt.None))
+        {
+            return;
+        }
+
         outer.InnerIterations += monitor.Iterations;
         if (halt == Halt.None && StrictLimit is not null)
         {
             monitor.HaltUnless(scalars.Constant(0), Halt.Breakdown);
         }
-        else if (halt is Halt.InnerConverged or Halt.Exhausted or Halt.None)
+        else
         {
             workspace.Device.Queue.Resume();
         }

@@ -6,15 +6,18 @@ namespace GpuSelfDual;
 
 internal static class Jacobi
 {
-    /// <summary>The inverse of the diagonal. A zero entry is left unscaled, as if it were the largest.</summary>
+    /// <summary>
+    /// The inverse of the diagonal, with a zero entry taken as the largest. It can be kept positive definite whatever
+    /// the signs, as MINRES and SYMMLQ need.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
-    public static Operator Create(Workspace workspace, HostMatrix matrix)
+    public static Operator Create(Workspace workspace, HostMatrix matrix, bool keepPositive = false)
     {
         using var diagonal = matrix.Band(workspace, 0);
         double fallback = HostMatrix.LargestMagnitude(diagonal.Span) is > 0 and double largest ? largest : 1;
         foreach (ref double entry in diagonal.Span)
         {
-            entry = 1 / (double.IsNormal(entry) ? entry : fallback);
+            entry = 1 / (!double.IsNormal(entry) ? fallback : keepPositive ? Math.Abs(entry) : entry);
         }
 
         return Operator.Diagonal(workspace, diagonal.Span);

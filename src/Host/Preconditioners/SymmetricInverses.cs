@@ -32,7 +32,7 @@ internal sealed class SymmetricInverses(Workspace workspace, SolverOptions optio
     public Operator OfAny(HostMatrix matrix, InnerSolver inner) => inner switch
     {
         InnerSolver.Exact => Pivoted(matrix),
-        InnerSolver.Jacobi => AbsoluteJacobi(matrix),
+        InnerSolver.Jacobi => Jacobi.Create(workspace, matrix, keepPositive: true),
         InnerSolver.Line => LineSolver.Create(workspace, matrix, LineSolver.Pivots.KeepPositive).AsSymmetric(),
         InnerSolver.Minres or InnerSolver.Symmlq =>
             Iterative(matrix.ToOperator(workspace), InnerPreconditioner(matrix, matrix.IsDominant(1 + 1e-14)), matrix.Size, inner),
@@ -83,27 +83,14 @@ internal sealed class SymmetricInverses(Workspace workspace, SolverOptions optio
         }
     }
 
-    // Positive definite whatever the signs, as MINRES and SYMMLQ need.
-    private Operator AbsoluteJacobi(HostMatrix matrix)
-    {
-        using var diagonal = matrix.Band(workspace, 0);
-        double fallback = HostMatrix.LargestMagnitude(diagonal.Span) is > 0 and double largest ? largest : 1;
-        foreach (ref double entry in diagonal.Span)
-        {
-            entry = 1 / (double.IsNormal(entry) ? Math.Abs(entry) : fallback);
-        }
-
-        return Operator.Diagonal(workspace, diagonal.Span);
-    }
-
     // A multigrid cycle is definite only if the matrix is.
     private Operator InnerPreconditioner(HostMatrix matrix, bool isDefinite) => options.InnerPreconditioner switch
     {
         Preconditioner.None => Operator.Identity,
-        Preconditioner.Jacobi => AbsoluteJacobi(matrix),
+        Preconditioner.Jacobi => Jacobi.Create(workspace, matrix, keepPositive: true),
         Preconditioner.Line => Of(matrix, InnerSolver.Line),
         Preconditioner.Multigrid => Of(matrix, InnerSolver.Multigrid),
-        _ when !isDefinite || matrix.Size <= 2000 || matrix.IsDominant(0.8) => AbsoluteJacobi(matrix),
+        _ when !isDefinite || matrix.Size <= 2000 || matrix.IsDominant(0.8) => Jacobi.Create(workspace, matrix, keepPositive: true),
         _ => Of(matrix, InnerSolver.Multigrid),
     };
 }
