@@ -47,7 +47,9 @@ internal static class DotNetBenchmark
         IterationStatus Verdict(int iteration, Vector<double> x, Vector<double> source, Vector<double> residual) =>
             Math.Sqrt(residual * residual) <= Tolerance * norm ? IterationStatus.Converged
             : iteration < 2000 && double.IsFinite(residual[0]) ? IterationStatus.Continue : IterationStatus.Failure;
-        return () => matrix.SolveIterative(rhs, new MathNet.Numerics.LinearAlgebra.Double.Solvers.BiCgStab(), new Iterator<double>(new DelegateStopCriterion<double>(Verdict)), new MILU0Preconditioner()).ToArray();
+        return () => matrix.SolveIterative(
+            rhs, new MathNet.Numerics.LinearAlgebra.Double.Solvers.BiCgStab(),
+            new Iterator<double>(new DelegateStopCriterion<double>(Verdict)), new MILU0Preconditioner()).ToArray();
     }
 
     private static Func<double[]> CSparseLu(SparseMatrix a, double[] b)

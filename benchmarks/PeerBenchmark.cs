@@ -23,7 +23,8 @@ internal static class PeerBenchmark
             string fastest = Peers(name, []).MinBy(run => run.Seconds).Label;
             double peer = Median(Peers(name, Enumerable.Repeat(fastest, Repeats + 1)).Skip(1).Select(run => run.Seconds));
             var (seconds, result) = Solve(system.Matrix, system.RightHandSide, Defaults);
-            Row(name, $"{system.Matrix.RowCount:N0}", fastest, Time(peer), result.Outcome, result.Iterations, Time(seconds), Ratio(peer / seconds));
+            Row(
+                name, $"{system.Matrix.RowCount:N0}", fastest, Time(peer), result.Outcome, result.Iterations, Time(seconds), Ratio(peer / seconds));
         }
     }
 
@@ -31,5 +32,6 @@ internal static class PeerBenchmark
         from line in Output("bash", [Path.Combine(AppContext.BaseDirectory, "peers", "run"), name, .. configurations])
         let run = JsonElement.Parse(line)
         let seconds = run.GetProperty("seconds")
-        select (run.GetProperty("peer").GetString()!, seconds.ValueKind == JsonValueKind.Null ? double.PositiveInfinity : seconds.GetDouble());
+        select (run.GetProperty("peer").GetString()!,
+            seconds.ValueKind == JsonValueKind.Null ? double.PositiveInfinity : seconds.GetDouble());
 }

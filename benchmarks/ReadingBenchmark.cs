@@ -20,7 +20,8 @@ internal static class ReadingBenchmark
                 var read = MatrixFile.Read(path);
                 double megabytes = new FileInfo(path).Length / 1e6;
                 double seconds = Median(Enumerable.Range(0, Repeats).Select(_ => Seconds(() => read = MatrixFile.Read(path))));
-                double ratio = Solve(read, system.RightHandSide, Defaults).Seconds / Solve(system.Matrix, system.RightHandSide, Defaults).Seconds;
+                double ratio =
+                    Solve(read, system.RightHandSide, Defaults).Seconds / Solve(system.Matrix, system.RightHandSide, Defaults).Seconds;
                 Row(name, $"{megabytes:0}", $"{megabytes / seconds:0}", Ratio(ratio));
             }
         }

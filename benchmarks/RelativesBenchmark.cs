@@ -19,14 +19,18 @@ internal static class RelativesBenchmark
             ("grid 127 × 8184", () => Assemble(new Grid(127, 8184), 10, 0)),
             ("9-point stencil", () => NinePoint(Assemble(Square, 10, 0))),
             ("diffusion 1e4 in a disc", () => Assemble(Square, 10, 0, diffusion: p => double.Hypot(p.X - 0.5, p.Y - 0.45) < 0.3 ? 1e4 : 1)),
-            ("diffusion 1e4 on a chequerboard", () => Assemble(Square, 10, 0, diffusion: p => ((int)(7.3 * p.X) + (int)(7.3 * p.Y)) % 2 == 0 ? 1e4 : 1)));
+            ("diffusion 1e4 on a chequerboard", () => Assemble(
+                Square, 10, 0, diffusion: p => ((int)(7.3 * p.X) + (int)(7.3 * p.Y)) % 2 == 0 ? 1e4 : 1)));
         Compare(
             "strong",
             ("wind (0, −1e6)", () => Assemble(Square, 0, -1e6)),
             ("wind (7e5, −7e5)", () => Assemble(Square, 7e5, -7e5)),
             ("wind (−1e4, 1e4)", () => Assemble(Square, -1e4, 1e4)));
         Compare("variable");
-        Compare("cube", ("wind (−25, 50, −100)", () => Assemble(Cube, -25, 50, -100)), ("grid 50 × 400 × 50", () => Assemble(new Grid(50, 400, 50), 100, 50, 25)));
+        Compare(
+            "cube",
+            ("wind (−25, 50, −100)", () => Assemble(Cube, -25, 50, -100)),
+            ("grid 50 × 400 × 50", () => Assemble(new Grid(50, 400, 50), 100, 50, 25)));
         Compare("vortex");
         Compare("step");
     }
@@ -44,9 +48,13 @@ internal static class RelativesBenchmark
     }
 
     // Like the six, a smooth solution with a rough part.
-    private static LinearSystemParts Assemble(Grid grid, double windX, double windY, double? windZ = null, Func<GridPoint, double>? diffusion = null)
+    private static LinearSystemParts Assemble(
+        Grid grid, double windX, double windY, double? windZ = null, Func<GridPoint, double>? diffusion = null)
     {
-        var equation = new ConvectionDiffusion { Diffusion = diffusion, WindX = _ => windX, WindY = _ => windY, WindZ = windZ is { } z ? _ => z : null };
+        var equation = new ConvectionDiffusion { Diffusion = diffusion, WindX = _ => windX, WindY = _ => windY, WindZ = windZ is
+        {
+            } z ? _ => z : null,
+        };
         var smooth = grid.Sample(p => Math.Sin(Math.PI * p.X) * Math.Sin(Math.PI * p.Y) * Math.Exp(Math.Pow((p.X / 2) + p.Y, 3)));
         var random = new Random(1);
         return new(equation.Assemble(grid).Matrix, Array.ConvertAll(smooth, value => value + (1e-3 * (random.NextDouble() - 0.5))));
@@ -59,7 +67,8 @@ internal static class RelativesBenchmark
         var alongY = new ConvectionDiffusion { DiffusionX = _ => 0 }.Assemble(Square).Matrix;
         using var workers = new Devices.WorkerTeam(Threads);
         double h = Square.SpacingAlong(0);
-        return fivePoint with { Matrix = MatrixAlgebra.Add(1, fivePoint.Matrix, -h * h / 3, RowAssembler.Multiply(workers, alongX, alongY)) };
+        var product = RowAssembler.Multiply(workers, alongX, alongY);
+        return fivePoint with { Matrix = MatrixAlgebra.Add(1, fivePoint.Matrix, -h * h / 3, product) };
     }
 
     private static LinearSystemParts Renumber(LinearSystemParts parts)

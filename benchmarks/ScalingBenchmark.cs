@@ -18,12 +18,17 @@ internal static class ScalingBenchmark
         }
 
         Header("Side", "Unknowns", "Iterations", "Warm, s", "First solve, s", "Peak memory, MB", "Time / 1023's", "Memory / 1023's");
-        string[] self = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet" ? [typeof(ScalingBenchmark).Assembly.Location] : [];
+        string[] self = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
+            ? [typeof(ScalingBenchmark).Assembly.Location]
+            : [];
         var samples = ((int[])[323, 1023, 3235, 4095]).ToDictionary(
-            side => side, side => JsonSerializer.Deserialize<Figures>(Output(Environment.ProcessPath!, [.. self, "scaling", $"{side}"])[0])!);
+            side => side, side =>
+                JsonSerializer.Deserialize<Figures>(Output(Environment.ProcessPath!, [.. self, "scaling", $"{side}"])[0])!);
         foreach (var (side, (iterations, warm, first, bytes)) in samples)
         {
-            Row(side, $"{side * side:N0}", iterations, Time(warm), Time(first), bytes / 1_000_000, $"{warm / samples[1023].Warm:0.00}", $"{(double)bytes / samples[1023].PeakBytes:0.00}");
+            Row(
+                side, $"{side * side:N0}", iterations, Time(warm), Time(first), bytes / 1_000_000,
+                $"{warm / samples[1023].Warm:0.00}", $"{(double)bytes / samples[1023].PeakBytes:0.00}");
         }
     }
 

@@ -10,11 +10,13 @@ internal static class SelfDualBenchmark
 
     public static void Run(string[] names)
     {
-        Header("System", "Best self-dual variant", "Iterations", "Seconds", "`auto`, s", "Self-dual / `auto`", "Self-dual / BiCGSTAB with multigrid");
+        Header(
+            "System", "Best self-dual variant", "Iterations", "Seconds", "`auto`, s", "Self-dual / `auto`", "Self-dual / BiCGSTAB with multigrid");
         foreach (string name in names.Length > 0 ? names : BenchmarkProblems.Names)
         {
             var system = BenchmarkProblems.Create(name, BenchmarkProblems.DefaultSize(name));
-            (double Seconds, SolveResult Result) Timed(SolverOptions options, int repeats) => Solve(system.Matrix, system.RightHandSide, options, repeats);
+            (double Seconds, SolveResult Result) Timed(SolverOptions options, int repeats) =>
+                Solve(system.Matrix, system.RightHandSide, options, repeats);
 
             var (best, bestTime) = ((SolverOptions?)null, Limit);
             foreach (var variant in Variants())
@@ -31,7 +33,8 @@ internal static class SelfDualBenchmark
             }
 
             var (seconds, outcome) = Timed(best, 3);
-            double multigrid = Timed(Defaults with { Method = SolverMethod.BiCgStab, Preconditioner = Preconditioner.Multigrid }, 3).Seconds;
+            double multigrid =
+                Timed(Defaults with { Method = SolverMethod.BiCgStab, Preconditioner = Preconditioner.Multigrid }, 3).Seconds;
             Row(name, outcome.Outcome, outcome.Iterations, Time(seconds), Time(auto), Ratio(seconds / auto), Ratio(seconds / multigrid));
         }
     }

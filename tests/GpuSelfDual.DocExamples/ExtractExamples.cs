@@ -11,7 +11,8 @@ using Microsoft.Build.Framework;
 public sealed class ExtractExamples : Microsoft.Build.Utilities.Task
 {
     private static readonly Regex Block = new Regex(
-        @"^ *```(?:csharp|cs)\r?\n(?<usings>(?:\s*using [\w.= ]+;\r?\n)*)(?<body>.*?)^ *```", RegexOptions.Multiline | RegexOptions.Singleline);
+        @"^ *```(?:csharp|cs)\r?\n(?<usings>(?:\s*using [\w.= ]+;\r?\n)*)(?<body>.*?)^ *```",
+        RegexOptions.Multiline | RegexOptions.Singleline);
 
     [Required]
     public ITaskItem[] Pages { get; set; }

@@ -36,7 +36,8 @@ internal readonly struct Instruction(long word)
     private const int SlotMask = (1 << SlotBits) - 1;
 
     public Instruction(Opcode opcode, int target, int a = 0, int b = 0, int c = 0)
-        : this(((long)opcode << (4 * SlotBits)) | ((long)target << (3 * SlotBits)) | ((long)a << (2 * SlotBits)) | ((long)b << SlotBits) | (long)c)
+        : this(((long)opcode << (4 * SlotBits)) | ((long)target << (3 * SlotBits)) | ((long)a << (2 * SlotBits))
+            | ((long)b << SlotBits) | (long)c)
     {
     }
 

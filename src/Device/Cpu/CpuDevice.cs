@@ -87,7 +87,8 @@ internal sealed unsafe class CpuDevice : ComputeDevice
         if (Begin())
         {
             int* rows = triangle.Rows.Data(), starts = triangle.OffDiagonal.Starts.Data(), columns = triangle.OffDiagonal.Columns.Data();
-            double* values = triangle.OffDiagonal.Values.Data(), inverse = triangle.InverseDiagonal.Data(), source = b.Data(), target = x.Data();
+            double* values = triangle.OffDiagonal.Values.Data(), inverse = triangle.InverseDiagonal.Data(), source =
+                b.Data(), target = x.Data();
             for (nint k = 0, count = x.Length; k < count; k++)
             {
                 target[rows[k]] = inverse[k] * (source[rows[k]] - CpuProducts.RowSum(columns, values, target, starts[k], starts[k + 1]));

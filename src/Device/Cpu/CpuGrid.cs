@@ -91,7 +91,8 @@ internal sealed unsafe class CpuGrid
     [MethodImpl(Hot)]
     private void RestrictLine(int coarseLine)
     {
-        int along = (2 * coarsening.Along(coarseLine, coarsening.CoarseLength)) + 1, across = coarsening.Across(coarseLine, coarsening.CoarseLength);
+        int along = (2 * coarsening.Along(coarseLine, coarsening.CoarseLength)) + 1, across = coarsening.Across(
+            coarseLine, coarsening.CoarseLength);
         double* target = other + (coarseLine * shape.Nx);
         SubtractNeighbours(coarsening.FineLine(along, across), coarsening.Unsettled(along, across), 0, null, null, target);
         for (int side = 0; side < 2; side++)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using static GpuSelfDual.Devices.Simd;
 
 namespace GpuSelfDual.Devices;
@@ -65,7 +66,7 @@ internal sealed unsafe class CpuTridiagonal
         nint i = first;
         for (; i + Width <= end; i += Width)
         {
-            System.Runtime.Intrinsics.Vector256.Store(Load(x + i) - (Load(d + i) * Load(coupling + i) * Load(neighbours + i)), x + i);
+            (Load(x + i) - (Load(d + i) * Load(coupling + i) * Load(neighbours + i))).Store(x + i);
         }
 
         for (; i < end; i++)

@@ -24,7 +24,9 @@ internal static unsafe class Simd
         }
 
         var floats = Vector128.Load((float*)source);
-        return Avx.IsSupported ? Avx.ConvertToVector256Double(floats) : Vector256.Create(Vector128.WidenLower(floats), Vector128.WidenUpper(floats));
+        return Avx.IsSupported
+            ? Avx.ConvertToVector256Double(floats)
+            : Vector256.Create(Vector128.WidenLower(floats), Vector128.WidenUpper(floats));
     }
 
     [MethodImpl(Inline)]

@@ -90,7 +90,8 @@ internal sealed class WorkerTeam(int threads) : IDisposable
             (job, failure, unfinished) = (body, null, chunks);
             for (int thread = 0; thread < size; thread++)
             {
-                Volatile.Write(ref runs[thread * WordsPerCacheLine], ((chunks * (thread + 1L) / size) << 32) | (chunks * (long)thread / size));
+                Volatile.Write(
+                    ref runs[thread * WordsPerCacheLine], ((chunks * (thread + 1L) / size) << 32) | (chunks * (long)thread / size));
             }
 
             Wake();

@@ -55,7 +55,9 @@ internal static class Accelerators
         try
         {
             var context = Context.Create(builder => builder.Cuda());
-            return context.Devices.OfType<CudaDevice>().Any() ? (context, null) : (null, "the driver has a GPU, but none that ILGPU 1.5.3 supports");
+            return context.Devices.OfType<CudaDevice>().Any()
+                ? (context, null)
+                : (null, "the driver has a GPU, but none that ILGPU 1.5.3 supports");
         }
         catch (Exception error) when (error is AcceleratorException or NotSupportedException)
         {

@@ -72,7 +72,8 @@ internal sealed class GpuDevice : ComputeDevice
             const double Mebibyte = 1 << 20;
             double asked = (long)length * Unsafe.SizeOf<T>() / Mebibyte, free = ((CudaAccelerator)accelerator).GetFreeMemory() / Mebibyte;
             throw new DeviceException(
-                Invariant($"The GPU is out of memory: {asked:0.##} MiB was asked for, and {free:0.##} MiB of {accelerator.MemorySize / Mebibyte:0} MiB is free. ")
+                Invariant($"The GPU is out of memory: {asked:0.##} MiB was asked for, ")
+                + Invariant($"and {free:0.##} MiB of {accelerator.MemorySize / Mebibyte:0} MiB is free. ")
                 + "The cpu device has the host's memory to use.",
                 error,
                 isOutOfMemory: true);

@@ -5,7 +5,8 @@ using ILGPU.Runtime;
 namespace GpuSelfDual.Devices;
 
 /// <summary>Turns device operations into kernel arguments and launch sizes. It never waits for the device.</summary>
-internal sealed class GpuLauncher(Accelerator accelerator, AcceleratorStream stream, ArrayView<double> scalars, ArrayView<double> partialSums)
+internal sealed class GpuLauncher(
+    Accelerator accelerator, AcceleratorStream stream, ArrayView<double> scalars, ArrayView<double> partialSums)
 {
     private readonly KernelSet kernels = KernelSet.For(accelerator);
     private readonly int groupSize = Math.Min(GroupSum.MaxGroupSize, accelerator.MaxNumThreadsPerGroup);
@@ -52,7 +53,8 @@ internal sealed class GpuLauncher(Accelerator accelerator, AcceleratorStream str
             (int first, int end) = (triangle.LevelStarts[level], triangle.LevelStarts[level + 1]);
             var size = new KernelConfig(((end - first - 1) / PassKernel.TileLength) + 1, groupSize);
             kernels.Substitute.Value(
-                stream, size, first, end, triangle.OffDiagonal.View(), triangle.Rows.View(), triangle.InverseDiagonal.View(), b.View(), x.View(), scalars);
+                stream, size, first, end, triangle.OffDiagonal.View(), triangle.Rows.View(), triangle.InverseDiagonal.View(),
+                b.View(), x.View(), scalars);
         }
     }
 
@@ -98,7 +100,9 @@ internal sealed class GpuLauncher(Accelerator accelerator, AcceleratorStream str
         }
 
         var (target, value, condition, isProduct) = pass.Updates[index];
-        return new(target.View(), isProduct ? PassKernel.UpdateView.Product : value.Count, condition, TermAt(value, 0), TermAt(value, 1), TermAt(value, 2));
+        return new(
+            target.View(), isProduct ? PassKernel.UpdateView.Product : value.Count, condition,
+            TermAt(value, 0), TermAt(value, 1), TermAt(value, 2));
     }
 
     private PassKernel.TermView TermAt(in Combination value, int index) =>

@@ -30,7 +30,8 @@ internal sealed class KernelSet
     }
 
     public delegate void PassLauncher<TProduct>(
-        AcceleratorStream stream, KernelConfig size, int length, TProduct product, PassKernel.Statements work, Doubles scalars, Doubles partialSums);
+        AcceleratorStream stream, KernelConfig size, int length, TProduct product, PassKernel.Statements work,
+        Doubles scalars, Doubles partialSums);
 
     public delegate void ProgramLauncher(
         AcceleratorStream stream, KernelConfig size, int length, ScalarKernel.Words64 words, Doubles scalars, Doubles partialSums);
@@ -50,7 +51,8 @@ internal sealed class KernelSet
         Doubles x, Doubles coarse, Doubles scalars);
 
     public delegate void ProlongLauncher(
-        AcceleratorStream stream, KernelConfig size, Coarsening halving, ArrayView<float> weights, Doubles coarse, Doubles x, Doubles scalars);
+        AcceleratorStream stream, KernelConfig size, Coarsening halving, ArrayView<float> weights,
+        Doubles coarse, Doubles x, Doubles scalars);
 
     /// <summary>The kernels' methods, for compiling them without a device.</summary>
     public static IReadOnlyList<MethodInfo> Methods => new KernelSet(null).methods;

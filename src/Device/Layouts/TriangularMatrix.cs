@@ -5,4 +5,5 @@ namespace GpuSelfDual.Devices;
 /// <param name="Rows">The order of substitution.</param>
 /// <param name="InverseDiagonal">One entry for each of <paramref name="Rows"/>, in that order.</param>
 /// <param name="LevelStarts">Splits that order into runs of independent rows, then its end. Only accelerators need it.</param>
-internal sealed record TriangularMatrix(CsrMatrix OffDiagonal, DeviceArray<int> Rows, DeviceArray<double> InverseDiagonal, int[] LevelStarts);
+internal sealed record TriangularMatrix(
+    CsrMatrix OffDiagonal, DeviceArray<int> Rows, DeviceArray<double> InverseDiagonal, int[] LevelStarts);

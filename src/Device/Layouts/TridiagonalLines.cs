@@ -11,7 +11,8 @@ namespace GpuSelfDual.Devices;
 /// <param name="InversePivots">d in the formulas above.</param>
 /// <param name="Carries">Room for an accelerator to join the pieces of long lines.</param>
 internal sealed record TridiagonalLines(
-    int Stride, int BlockLength, DeviceArray<double> Lower, DeviceArray<double> Upper, DeviceArray<double> InversePivots, DeviceArray<double> Carries)
+    int Stride, int BlockLength, DeviceArray<double> Lower, DeviceArray<double> Upper,
+    DeviceArray<double> InversePivots, DeviceArray<double> Carries)
 {
     public static TridiagonalLines Create(
         Workspace workspace, int stride, int blockLength, HostArray<double> lower, HostArray<double> upper, HostArray<double> inversePivots)

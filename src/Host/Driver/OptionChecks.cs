@@ -24,7 +24,7 @@ internal static class OptionChecks
         Check(options.Device is not null, $"The device is null. Use SolverDevice.Auto to have one chosen.");
         Check(
             Enum.IsDefined(options.Method) && Enum.IsDefined(options.Inner) && Enum.IsDefined(options.Preconditioner),
-            $"One of the method {options.Method}, inner solver {options.Inner} and preconditioner {options.Preconditioner} does not exist.");
+            $"The method {options.Method}, inner solver {options.Inner} or preconditioner {options.Preconditioner} does not exist.");
         Check(
             options.InnerPreconditioner is Preconditioner.Auto or Preconditioner.None or Preconditioner.Jacobi
                 or Preconditioner.Line or Preconditioner.Multigrid,
@@ -33,7 +33,7 @@ internal static class OptionChecks
             options.CustomPreconditioner is null
                 ? options.Preconditioner != Preconditioner.Custom
                 : options.Preconditioner is Preconditioner.Auto or Preconditioner.Custom,
-            $"The preconditioner is {options.Preconditioner}. It must be Custom or Auto with a CustomPreconditioner, and not Custom without one.");
+            $"The preconditioner is {options.Preconditioner}. A CustomPreconditioner needs Custom or Auto, and Custom needs one.");
         Check(
             source.Matrix is not null || (!options.ComputeErrorBound && options.ErrorBoundTolerance is null),
             $"The error bound needs the entries of A, which a matrix-free operator does not give.");

@@ -34,7 +34,8 @@ internal sealed unsafe class DiagonalStorage
         var found = workspace.Workers.MapRanges(a.RowCount, 16 * RangeLength, (first, end) => FindOffsets(a, first, end));
         int[] offsets = [.. found.SelectMany(list => list).Distinct().Order()];
         long stored = (a.RowCount + 16L) * offsets.Length;
-        if (offsets.Length > DiagonalMatrix.MaxDiagonals || a.NonZeroCount < LeastFill * a.RowCount * offsets.Length || stored > int.MaxValue)
+        if (offsets.Length > DiagonalMatrix.MaxDiagonals || a.NonZeroCount < LeastFill * a.RowCount * offsets.Length
+            || stored > int.MaxValue)
         {
             return null;
         }
@@ -128,7 +129,8 @@ internal sealed unsafe class DiagonalStorage
     private static int CountSteps(ReadOnlySpan<int> values, int lag, int step)
     {
         int k = 0;
-        while (k + lag + Vector<int>.Count <= values.Length && new Vector<int>(values[(k + lag)..]) == new Vector<int>(values[k..]) + new Vector<int>(step))
+        while (k + lag + Vector<int>.Count <= values.Length
+            && new Vector<int>(values[(k + lag)..]) == new Vector<int>(values[k..]) + new Vector<int>(step))
         {
             k += Vector<int>.Count;
         }

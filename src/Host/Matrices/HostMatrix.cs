@@ -112,6 +112,7 @@ internal sealed unsafe class HostMatrix
     {
         SparseMatrix? blended = null;
         SparseMatrix Blended() => blended ??= blendCsr(Csr);
-        return new(owner, Size, Blended, () => Diagonals is { } own ? own.Blend(owner, alpha, beta) : DiagonalStorage.From(owner, Blended(), 1));
+        return new(
+            owner, Size, Blended, () => Diagonals is { } own ? own.Blend(owner, alpha, beta) : DiagonalStorage.From(owner, Blended(), 1));
     }
 }

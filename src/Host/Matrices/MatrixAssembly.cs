@@ -13,7 +13,8 @@ internal static class MatrixAssembly
         if (rowPointers[0] != 0 || rowPointers[rowCount] != values.Length)
         {
             throw new ArgumentException(
-                Invariant($"Row pointers run from {rowPointers[0]} to {rowPointers[rowCount]}, but must run from 0 to the {values.Length} values. Indices are 0-based."),
+                Invariant($"Row pointers run from {rowPointers[0]} to {rowPointers[rowCount]}, ")
+                + Invariant($"but must run from 0 to the {values.Length} values. Indices are 0-based."),
                 nameof(rowPointers));
         }
 

@@ -13,7 +13,8 @@ internal static class Upwinding
 {
     /// <summary>The diffusion to take from both aᵢⱼ and aⱼᵢ and add to both diagonal entries.</summary>
     [MethodImpl(Simd.Inline)]
-    public static double Diffusion(double entry, double mirror) => Math.Max(0, Math.Max(entry, mirror) - Math.Max(0, 0.5 * (entry + mirror)));
+    public static double Diffusion(double entry, double mirror) =>
+        Math.Max(0, Math.Max(entry, mirror) - Math.Max(0, 0.5 * (entry + mirror)));
 
     /// <inheritdoc cref="Diffusion(double, double)"/>
     [MethodImpl(Simd.Inline)]

@@ -28,7 +28,9 @@ internal sealed class AlgebraicMultigrid : Operator
         {
             var r = p.Transpose(workspace.Workers);
             var product = RowAssembler.Multiply(workspace.Workers, r, RowAssembler.Multiply(workspace.Workers, matrix, p));
-            coarse = new Coarse(r.Upload(workspace), Create(workspace, product), p.Upload(workspace), workspace.Vector(r.RowCount), workspace.Vector(r.RowCount));
+            coarse = new Coarse(
+                r.Upload(workspace), Create(workspace, product), p.Upload(workspace),
+                workspace.Vector(r.RowCount), workspace.Vector(r.RowCount));
         }
     }
 
@@ -64,11 +66,14 @@ internal sealed class AlgebraicMultigrid : Operator
         var dense = Matrix<double>.Build.Dense(n, n, (i, j) => scale[i] * matrix[i, j] * scale[j]);
         if (!dense.ForAll(double.IsFinite, Zeros.Include))
         {
-            throw new SetupException(SolveStatus.PreconditionerFailed, "The multigrid hierarchy overflowed. Try the ILU or LU preconditioner.");
+            throw new SetupException(
+                SolveStatus.PreconditionerFailed, "The multigrid hierarchy overflowed. Try the ILU or LU preconditioner.");
         }
 
         var svd = dense.Svd();
-        var inverse = svd.VT.Transpose() * Matrix<double>.Build.Diagonal(n, n, k => svd.S[k] > NullRatio * svd.S[0] ? 1 / svd.S[k] : 0) * svd.U.Transpose();
+        var inverse = svd.VT.Transpose()
+            * Matrix<double>.Build.Diagonal(n, n, k => svd.S[k] > NullRatio * svd.S[0] ? 1 / svd.S[k] : 0)
+            * svd.U.Transpose();
         return MatrixAssembly.Normalize(
             n, n, [.. Enumerable.Range(0, n + 1).Select(i => i * n)], [.. Enumerable.Range(0, n * n).Select(k => k % n)],
             inverse.MapIndexed((i, j, value) => scale[i] * value * scale[j]).ToRowMajorArray());

@@ -30,7 +30,8 @@ internal sealed unsafe class GridGalerkin
                select new Path(row, point, parent, Stencil.Point(Stencil.Dx(point), halving.Y(parent, across), halving.Z(parent, across))),
         ];
         int points = Stencil.SetOf(paths.Select(path => path.CoarsePoint)) & ~(1 << Stencil.Centre);
-        var shape = new GridShape(fine.Shape.Nx, halving.Y(halving.CoarseLength, halving.Width), halving.Z(halving.CoarseLength, halving.Width), points);
+        var shape = new GridShape(
+            fine.Shape.Nx, halving.Y(halving.CoarseLength, halving.Width), halving.Z(halving.CoarseLength, halving.Width), points);
         int flat = (shape.Ny == 1 ? Stencil.Southward | Stencil.Northward : 0) | (shape.Nz == 1 ? Stencil.Downward | Stencil.Upward : 0);
         coarse = new HostStencil(workspace, shape with { Points = points & ~flat }, 1);
     }
@@ -68,7 +69,8 @@ internal sealed unsafe class GridGalerkin
         double* Sum(int point) => sums.Pointer + (Stencil.Count(points & ((1 << point) - 1)) * length);
 
         // How much of a kept line goes into the fine line that lies a distance of −1, 0 or 1 from it.
-        float* Weight(int along, int across, int distance) => distance == 0 ? ones.Pointer : interpolation.Row(along, across, distance < 0 ? 1 : 0);
+        float* Weight(int along, int across, int distance) =>
+            distance == 0 ? ones.Pointer : interpolation.Row(along, across, distance < 0 ? 1 : 0);
 
         for (int line = firstLine; line < endLine; line++)
         {
@@ -77,7 +79,8 @@ internal sealed unsafe class GridGalerkin
             foreach (var (row, point, parent, coarsePoint) in paths)
             {
                 int from = (2 * kept) + 1 + row, to = from + interpolation.Along(point), toAcross = across + interpolation.Across(point);
-                if (Math.Max(from, to) >= halving.Length || (uint)(kept + parent) >= (uint)halving.CoarseLength || (uint)toAcross >= (uint)halving.Width)
+                if (Math.Max(from, to) >= halving.Length || (uint)(kept + parent) >= (uint)halving.CoarseLength
+                    || (uint)toAcross >= (uint)halving.Width)
                 {
                     continue;
                 }

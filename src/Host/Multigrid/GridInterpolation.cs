@@ -95,7 +95,8 @@ internal sealed unsafe class GridInterpolation
                 {
                     double* rows = scratch.Pointer + (k * pitch), values = rows + ((3 + side) * length);
                     CpuLine.Solve(rows, rows + (2 * length), rows + length, values, values, length);
-                    StoreNegated(Row(2 * halving.Along(batch + k, droppedLength), halving.Across(batch + k, droppedLength), side), values, length);
+                    StoreNegated(
+                        Row(2 * halving.Along(batch + k, droppedLength), halving.Across(batch + k, droppedLength), side), values, length);
                 }
             }
         }

@@ -22,7 +22,8 @@ internal sealed class GridMultigrid
         {
             var interpolation = twin?.interpolations[levels.Count] ?? new GridInterpolation(workspace, stencil);
             var coarse = GridGalerkin.Coarsen(workspace, stencil, interpolation);
-            var transfer = twin?.levels[levels.Count].Transfer ?? new GridTransfer(interpolation.Coarsening, workspace.Share(interpolation.Weights));
+            var transfer = twin?.levels[levels.Count].Transfer ?? new GridTransfer(
+                interpolation.Coarsening, workspace.Share(interpolation.Weights));
             int size = coarse.Shape.Size;
             interpolations.Add(interpolation);
             levels.Add(new Level(stencil.Factor(), transfer, Colours(transfer.Coarsening), workspace.Vector(size), workspace.Vector(size)));
@@ -46,7 +47,8 @@ internal sealed class GridMultigrid
            from across in (int[])[0, 1]
            let y = halving.Y(along, across)
            let z = halving.Z(along, across)
-           let lines = new LineSet(y, z, 2, 0, (halving.Fine.Ny - y + 1) / 2, (halving.Fine.Nz - z + 1) / 2, Stencil.OffLine & ~halving.Later(along, across))
+           let lines = new LineSet(
+               y, z, 2, 0, (halving.Fine.Ny - y + 1) / 2, (halving.Fine.Nz - z + 1) / 2, Stencil.OffLine & ~halving.Later(along, across))
            where lines.Size > 0
            select lines,
     ];

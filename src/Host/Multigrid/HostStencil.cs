@@ -103,7 +103,8 @@ internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, d
             for (int line = first; line < end; line += LinesPerBatch)
             {
                 FactorLines(
-                    Math.Min(LinesPerBatch, end - line), Row(line, Stencil.West), Row(line, Stencil.East), shape.Row(1, 0), Diagonal(line), shape.Nx, shape.Nx);
+                    Math.Min(LinesPerBatch, end - line), Row(line, Stencil.West), Row(line, Stencil.East), shape.Row(1, 0),
+                    Diagonal(line), shape.Nx, shape.Nx);
             }
         });
         return new GridLevel(shape, scale, workspace.Move(coefficients), workspace.Move(diagonal));

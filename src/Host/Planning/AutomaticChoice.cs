@@ -11,20 +11,30 @@ internal sealed class AutomaticChoice(DeviceSystem system, Measurements measured
         if (!measured.IsLines && !measured.IsSymmetric && measured.SuitsJacobiWeight)
         {
             const string Reason = "The symmetric part is diagonally dominant, so its diagonal is a good weight and needs no set-up.";
-            yield return new Route(SolverMethod.SelfDualCg, Preconditioner.None, Reason) { Inner = InnerSolver.Jacobi, Iterated = true, Patience = 200 };
+            yield return new Route(SolverMethod.SelfDualCg, Preconditioner.None, Reason)
+            {
+                Inner = InnerSolver.Jacobi,
+                Iterated = true,
+                Patience = 200,
+            };
         }
 
         if (!measured.IsLines && measured.IsSymmetric && measured.HasPositiveDiagonal)
         {
             var preconditioner = measured.SuitsJacobiWeight ? Preconditioner.Jacobi : Preconditioner.Multigrid;
-            yield return new Route(SolverMethod.Cg, preconditioner, "The matrix is symmetric, with a diagonal of one sign.") { Patience = 100 };
+            yield return new Route(SolverMethod.Cg, preconditioner, "The matrix is symmetric, with a diagonal of one sign.")
+            {
+                Patience = 100,
+            };
         }
 
         // With incomplete factors GMRES is the more robust, where its 61 vectors are affordable.
         Route[] iterative = [.. Approximations(SolverMethod.BiCgStab, MethodFamily.General)];
         foreach (var route in iterative)
         {
-            yield return route.Preconditioner == Preconditioner.Ilu && system.Size <= 10 * Planner.SmallSize ? route with { Method = SolverMethod.Gmres } : route;
+            yield return route.Preconditioner == Preconditioner.Ilu && system.Size <= 10 * Planner.SmallSize
+                ? route with { Method = SolverMethod.Gmres }
+                : route;
         }
 
         yield return Factorization(SolverMethod.Gmres);
@@ -39,10 +49,13 @@ internal sealed class AutomaticChoice(DeviceSystem system, Measurements measured
     {
         if (family != MethodFamily.Symmetric)
         {
-            return [.. Approximations(method, family), .. IsSmall ? [Factorization(method)] : (Route[])[], new(method, Preconditioner.None, "No preconditioner helped.")];
+            return [.. Approximations(method, family),
+                .. IsSmall ? [Factorization(method)] : (Route[])[],
+                new(method, Preconditioner.None, "No preconditioner helped.")];
         }
 
-        var simple = new Route(method, measured.HasPositiveDiagonal ? Preconditioner.Jacobi : Preconditioner.None, "It is positive definite for this matrix.");
+        var simple = new Route(
+            method, measured.HasPositiveDiagonal ? Preconditioner.Jacobi : Preconditioner.None, "It is positive definite for this matrix.");
         return measured.HasPositiveDiagonal && !measured.SuitsJacobiWeight
             ? [new(method, Preconditioner.Multigrid, "The diagonal has one sign.") { Patience = 100 }, simple]
             : [simple];
@@ -55,7 +68,10 @@ internal sealed class AutomaticChoice(DeviceSystem system, Measurements measured
     {
         if (measured.IsLines)
         {
-            yield return new Route(method, Preconditioner.Line, "The matrix is tridiagonal, or made of independent lines.") { Patience = 10 };
+            yield return new Route(method, Preconditioner.Line, "The matrix is tridiagonal, or made of independent lines.")
+            {
+                Patience = 10,
+            };
         }
 
         // A sweep takes one line after another, which suits a few cores but would leave a GPU idle.

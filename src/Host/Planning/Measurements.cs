@@ -78,7 +78,8 @@ internal sealed class Measurements
     {
         double Sum(int points) => Stencil.Each(points).Sum(point => wind[point]);
         (double Low, double High)[] axes =
-            [(Sum(Stencil.Westward), Sum(Stencil.Eastward)), (Sum(Stencil.Southward), Sum(Stencil.Northward)), (Sum(Stencil.Downward), Sum(Stencil.Upward))];
+            [(Sum(Stencil.Westward), Sum(Stencil.Eastward)), (Sum(Stencil.Southward), Sum(Stencil.Northward)),
+                (Sum(Stencil.Downward), Sum(Stencil.Upward))];
         int[] sides = [grid.Nx, grid.Ny, grid.Nz];
         double outflow = axes.Zip(sides, (axis, side) => Math.Abs(axis.Low - axis.High) / side).Sum();
         return axes[1..].All(axis => Math.Min(axis.Low, axis.High) <= Math.Max(Math.Abs(axis.Low - axis.High) / 8, 2 * outflow));

@@ -17,14 +17,17 @@ internal static class DirectSolvers
         var factors = Interruptibly(workspace, budget, guard =>
         {
             var (matrix, order) = Order(symmetric, symmetric, ColumnOrdering.MinimumDegreeAtPlusA, 1, guard);
-            return Factor(() => SparseCholesky.Create(matrix, order, guard), SetupException.NotDefinite("its Cholesky factorization meets a pivot that is not positive"));
+            return Factor(
+                () => SparseCholesky.Create(matrix, order, guard),
+                SetupException.NotDefinite("its Cholesky factorization meets a pivot that is not positive"));
         });
         Action<ReadOnlySpan<double>, Span<double>> solve = factors.Solve;
         return Operator.Symmetric((b, x) => workspace.Device.RunOnHost(b, x, solve));
     }
 
     /// <summary>LU with pivoting, of the equilibrated matrix. It also serves for symmetric indefinite matrices.</summary>
-    public static Operator Lu(Workspace workspace, SparseMatrix a, long budget) => Equilibration.Build(workspace, a, columnsToo: true, scaled =>
+    public static Operator Lu(Workspace workspace, SparseMatrix a, long budget) =>
+        Equilibration.Build(workspace, a, columnsToo: true, scaled =>
     {
         var factors = Interruptibly(workspace, budget, guard =>
         {
@@ -56,7 +59,8 @@ internal static class DirectSolvers
         }
     }
 
-    private static (CscMatrix Matrix, int[] Order) Order(SparseMatrix a, SparseMatrix pattern, ColumnOrdering ordering, int triangles, Guard guard)
+    private static (CscMatrix Matrix, int[] Order) Order(
+        SparseMatrix a, SparseMatrix pattern, ColumnOrdering ordering, int triangles, Guard guard)
     {
         var columns = a.Transpose();
         var matrix = new CscMatrix(a.RowCount, a.RowCount, columns.Entries, columns.Columns, columns.Starts);
@@ -96,7 +100,8 @@ internal static class DirectSolvers
     private static T Interruptibly<T>(Workspace workspace, long budget, Func<Guard, T> factor)
     {
         var guard = new Guard(budget);
-        var task = Task.Factory.StartNew(() => factor(guard), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var task = Task.Factory.StartNew(
+            () => factor(guard), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         try
         {
             while (Task.WaitAny([task], millisecondsTimeout: 10) < 0)
@@ -122,7 +127,8 @@ internal static class DirectSolvers
         public void Abandon() => isAbandoned = true;
 
         public SetupException OverBudget() => new(SolveStatus.PreconditionerFailed, Invariant(
-            $"The sparse factorization needs more than its budget of {budget / (double)(1 << 20):0.###} MiB. Raise the budget, or use multigrid, which needs no factors."));
+            $"The sparse factorization needs more than its budget of {budget / (double)(1 << 20):0.###} MiB. ")
+            + "Raise the budget, or use multigrid, which needs no factors.");
 
         // Pivoting can fill more than was counted. The factors grow by doubling, so they have allocated up to four times their size.
         public void Report(double value)

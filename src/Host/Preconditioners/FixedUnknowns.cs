@@ -27,7 +27,8 @@ internal static class FixedUnknowns
     public static Operator Eliminate(Workspace workspace, HostMatrix matrix, Func<HostMatrix, Operator> build)
     {
         var a = matrix.Csr;
-        SparseMatrix Part(bool wantsCouplings) => RowAssembler.Build(workspace.Workers, a.RowCount, a.RowCount, [MethodImpl(Simd.Hot)] (i, row) =>
+        SparseMatrix Part(bool wantsCouplings) =>
+            RowAssembler.Build(workspace.Workers, a.RowCount, a.RowCount, [MethodImpl(Simd.Hot)] (i, row) =>
         {
             for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
             {

@@ -86,7 +86,8 @@ internal static class IncompleteLu
             }
         });
         return new TriangularMatrix(
-            triangle.Upload(workspace), workspace.Upload<int>(rows), workspace.Upload<double>(Array.ConvertAll(rows, i => 1 / pivots[i])), levelStarts);
+            triangle.Upload(workspace), workspace.Upload<int>(rows),
+            workspace.Upload<double>(Array.ConvertAll(rows, i => 1 / pivots[i])), levelStarts);
     }
 
     // A row's level is one more than the highest among the rows it needs.

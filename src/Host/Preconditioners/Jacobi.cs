@@ -33,7 +33,8 @@ internal static class Jacobi
         {
             if (!(entries[i] > 0))
             {
-                throw SetupException.NotDefinite(Invariant($"its diagonal entry in row {i + 1} (1-based) is {(entries[i] == 0 ? "zero" : "negative, and others are not")}"));
+                string sign = entries[i] == 0 ? "zero" : "negative, and others are not";
+                throw SetupException.NotDefinite(Invariant($"its diagonal entry in row {i + 1} (1-based) is {sign}"));
             }
         }
     }

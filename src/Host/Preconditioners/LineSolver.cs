@@ -67,7 +67,8 @@ internal static unsafe class LineSolver
                 double pivot = i - stride < first ? d[i] : d[i] - (l[i] * d[i - stride] * u[i - stride]);
                 if (pivots == Pivots.MustBePositive && !(pivot > 0))
                 {
-                    throw SetupException.NotDefinite(Invariant($"its factorization meets a pivot that is not positive in row {i + 1} (1-based)"));
+                    throw SetupException.NotDefinite(
+                        Invariant($"its factorization meets a pivot that is not positive in row {i + 1} (1-based)"));
                 }
 
                 if (pivots != Pivots.MustBePositive && !((pivots == Pivots.KeepLarge ? Math.Abs(pivot) : pivot) > 1e-12 * Math.Abs(d[i])))
@@ -90,7 +91,8 @@ internal static unsafe class LineSolver
     private static int BlockLength(HostArray<double> lower, HostArray<double> upper, int stride)
     {
         int size = lower.Length;
-        bool IsCut(int at) => !lower.Span.Slice(at, stride).ContainsAnyExcept(0) && !upper.Span.Slice(at - stride, stride).ContainsAnyExcept(0);
+        bool IsCut(int at) =>
+            !lower.Span.Slice(at, stride).ContainsAnyExcept(0) && !upper.Span.Slice(at - stride, stride).ContainsAnyExcept(0);
         for (int length = stride; length <= size / 2; length += stride)
         {
             if (size % length == 0 && Enumerable.Range(1, (size / length) - 1).All(block => IsCut(block * length)))

@@ -15,7 +15,8 @@ internal static unsafe class LineSweep
         if (matrix.Grid is not { } shape)
         {
             throw new SetupException(
-                SolveStatus.PreconditionerFailed, "The sweep needs the matrix of a 2D or 3D grid in natural order. Use ILU or multigrid for this one.");
+                SolveStatus.PreconditionerFailed,
+                "The sweep needs the matrix of a 2D or 3D grid in natural order. Use ILU or multigrid for this one.");
         }
 
         var stencil = HostStencil.Load(workspace, matrix);
@@ -24,14 +25,17 @@ internal static unsafe class LineSweep
 
         // Wavefront w holds the lines with y + slope·z = w, counted from the inflow. None of them may touch another.
         int slope = Stencil.Each(shape.Points).Any(point => Stencil.Dy(point) * Stencil.Dz(point) != 0) ? 2 : 1;
-        int upwind = Stencil.SetOf(Stencil.Each(shape.Points).Where(point => (stepY * Stencil.Dy(point)) + (slope * stepZ * Stencil.Dz(point)) < 0));
+        int upwind = Stencil.SetOf(
+            Stencil.Each(shape.Points).Where(point => (stepY * Stencil.Dy(point)) + (slope * stepZ * Stencil.Dz(point)) < 0));
         workspace.Workers.ForRanges(
             shape.LineCount, stencil.LinesPerRange, (first, end) => Lump(stencil, shape.Points & Stencil.OffLine & ~upwind, first, end));
 
         LineSet Wavefront(int w)
         {
-            int firstZ = Math.Max(0, w - shape.Ny + slope) / slope, count = Math.Min(shape.Nz - 1, w / slope) - firstZ + 1, y = w - (slope * firstZ);
-            return new(stepY > 0 ? y : shape.Ny - 1 - y, stepZ > 0 ? firstZ : shape.Nz - 1 - firstZ, -slope * stepY, stepZ, count, 1, upwind);
+            int firstZ = Math.Max(0, w - shape.Ny + slope) / slope, count = Math.Min(shape.Nz - 1, w / slope) - firstZ + 1, y =
+                w - (slope * firstZ);
+            return new(
+                stepY > 0 ? y : shape.Ny - 1 - y, stepZ > 0 ? firstZ : shape.Nz - 1 - firstZ, -slope * stepY, stepZ, count, 1, upwind);
         }
 
         LineSet[] wavefronts = [.. Enumerable.Range(0, shape.Ny + (slope * (shape.Nz - 1))).Select(Wavefront)];
@@ -44,7 +48,8 @@ internal static unsafe class LineSweep
                     workspace.Device.Relax(level, lines, b, x);
                 }
             },
-            (_, _) => throw new ArgumentException("This method needs the preconditioner's transpose, which the sweep lacks. Use ILU or multigrid."));
+            (_, _) => throw new ArgumentException(
+                "This method needs the preconditioner's transpose, which the sweep lacks. Use ILU or multigrid."));
     }
 
     // Where the local wind opposes the sweep, lumping would cancel the diagonal, so half of it always stays.

@@ -34,5 +34,7 @@ internal static class PreconditionerFactory
     }
 
     public static Operator Multigrid(Workspace workspace, HostMatrix matrix) =>
-        matrix.Grid is not null ? GridMultigrid.Create(workspace, matrix) : Reordering.Build(workspace, matrix.Csr, AlgebraicMultigrid.Create);
+        matrix.Grid is not null
+            ? GridMultigrid.Create(workspace, matrix)
+            : Reordering.Build(workspace, matrix.Csr, AlgebraicMultigrid.Create);
 }

@@ -58,7 +58,8 @@ public sealed class CudaCountTests : SimulatorTest
 
     [Fact]
     public void OneVeryLongLineIsSharedAmongThreads() =>
-        AssertParallel(Count($"--problem example-3.1 --size {1 << 20} --method gmres --preconditioner line --restart 1 --max-iterations 1"));
+        AssertParallel(
+            Count($"--problem example-3.1 --size {1 << 20} --method gmres --preconditioner line --restart 1 --max-iterations 1"));
 
     [Theory]
     [InlineData(300, 9, 9)]

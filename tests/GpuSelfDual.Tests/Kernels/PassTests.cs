@@ -12,7 +12,8 @@ public class PassTests
     {
         using var device = TestDevices.Open(name);
         var (a, b, c) = (Dense.RandomVector(n, 1), Dense.RandomVector(n, 2), Dense.RandomVector(n, 3));
-        var (x, y, z, w, scalars) = (device.Root.Vector(a), device.Root.Vector(b), device.Root.Vector(c), device.Root.Vector(n), device.Root.Scalars());
+        var (x, y, z, w, scalars) =
+            (device.Root.Vector(a), device.Root.Vector(b), device.Root.Vector(c), device.Root.Vector(n), device.Root.Scalars());
 
         var before = scalars.Dot(x, x);
         x.Set((2 * x) + (before * y) - (0.5 * z));
@@ -38,11 +39,13 @@ public class PassTests
     {
         var random = new Random(n);
         var banded = GridMatrices.FromEntries(
-            n, [.. from i in Enumerable.Range(0, n) from j in (int[])[i - (n / 9) - 1, i - 1, i, i + 2] where j >= 0 && j < n select (i, j, random.NextDouble() + 1)]);
+            n, [.. from i in Enumerable.Range(0, n) from j in (int[])[i - (n / 9) - 1, i - 1, i, i + 2] where j >= 0
+                && j < n select (i, j, random.NextDouble() + 1)]);
 
         // One full row, some empty ones, and the rest scattered.
         var irregular = GridMatrices.FromEntries(
-            n, [.. Enumerable.Range(0, 4 * n).Select(k => (k < n ? n / 2 : random.Next(n), k < n ? k : random.Next(n), random.NextDouble() + 1))]);
+            n, [.. Enumerable.Range(0, 4 * n)
+                .Select(k => (k < n ? n / 2 : random.Next(n), k < n ? k : random.Next(n), random.NextDouble() + 1))]);
         using var device = TestDevices.Open(name);
         var x = Dense.RandomVector(n, 4);
         var byDiagonals = new HostMatrix(device.Root, banded);
@@ -86,7 +89,8 @@ public class PassTests
         }
 
         Scalar[] results =
-            [a + b, a - b, a * b, a / b, -a, Scalar.Abs(a), Scalar.Sqrt(b), a < b, zero / zero < b, Scalar.DivideOrZero(a, zero), Scalar.Max(a, b), sum];
+            [a + b, a - b, a * b, a / b, -a, Scalar.Abs(a), Scalar.Sqrt(b), a < b, zero / zero < b,
+                Scalar.DivideOrZero(a, zero), Scalar.Max(a, b), sum];
         foreach (var (k, result) in results.Index())
         {
             scalars[k] = result;

@@ -20,7 +20,8 @@ public class PtxTests
         Assert.NotEmpty(KernelSet.Methods);
         Assert.All(KernelSet.Methods, kernel =>
         {
-            string ptx = ((PTXCompiledKernel)backend.Compile(EntryPointDescription.FromExplicitlyGroupedKernel(kernel), default)).PTXAssembly;
+            string ptx =
+                ((PTXCompiledKernel)backend.Compile(EntryPointDescription.FromExplicitlyGroupedKernel(kernel), default)).PTXAssembly;
             Assert.Contains($".target sm_{major}{minor}", ptx);
 
             // Atomics would let the order of a sum vary from run to run.

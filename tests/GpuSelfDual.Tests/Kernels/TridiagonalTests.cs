@@ -5,7 +5,8 @@ public class TridiagonalTests
     // Rows, the distance between neighbours, and the rows after which every line ends. They cover short and chained
     // lines in each direction, a last row that is not full, and chains long enough to be reduced twice.
     public static MatrixTheoryData<string, (int, int, int)> Shapes => TestDevices.With(
-        [(1, 1, 1), (7, 1, 7), (35, 1, 5), (3090, 1, 1030), (20_011, 1, 20_011), (35, 5, 35), (315, 5, 35), (30_000, 300, 30_000), (1003, 7, 1003), (9000, 2, 9000)]);
+        [(1, 1, 1), (7, 1, 7), (35, 1, 5), (3090, 1, 1030), (20_011, 1, 20_011),
+            (35, 5, 35), (315, 5, 35), (30_000, 300, 30_000), (1003, 7, 1003), (9000, 2, 9000)]);
 
     [Theory]
     [MemberData(nameof(Shapes))]
@@ -39,6 +40,7 @@ public class TridiagonalTests
     public void LinesFollowTheStrongestCoupling(double x, double y, double z, int stride)
     {
         using var device = TestDevices.Open("cpu");
-        Assert.Equal((3, stride), LineSolver.Strides(new HostMatrix(device.Root, GridMatrices.Wind(GridMatrices.GridOf(5, 6, 7), x, y, z))));
+        Assert.Equal(
+            (3, stride), LineSolver.Strides(new HostMatrix(device.Root, GridMatrices.Wind(GridMatrices.GridOf(5, 6, 7), x, y, z))));
     }
 }

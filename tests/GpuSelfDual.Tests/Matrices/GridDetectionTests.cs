@@ -35,7 +35,9 @@ public class GridDetectionTests
     {
         using var device = TestDevices.Open("cpu");
         var a = GridMatrices.FromEntries(
-            40, [.. from i in Enumerable.Range(0, 40) from e in new[] { (i, i, 9.0), (i, i + 1, i + 1.0), (i, i + 5, 2), (i, i - 5, -2) } where (uint)e.Item2 < 40 select e]);
+            40, [.. from i in Enumerable.Range(0, 40)
+                from e in new[] { (i, i, 9.0), (i, i + 1, i + 1.0), (i, i + 5, 2), (i, i - 5, -2) }
+                where (uint)e.Item2 < 40 select e]);
         var symmetric = new HostMatrix(device.Root, a).SymmetricPart(device.Root);
 
         Assert.Equal([-1, 0, 1], symmetric.Diagonals!.Offsets);

@@ -13,7 +13,8 @@ public class AutomaticChoiceTests
     [InlineData("cube", 40, SolverMethod.BiCgStab, Preconditioner.Multigrid, 5)]
     [InlineData("vortex", 255, SolverMethod.BiCgStab, Preconditioner.Multigrid, 250)]
     [InlineData("step", 255, SolverMethod.SelfDualCg, Preconditioner.None, 75)]
-    public void EachBenchmarkSystemIsSolvedByTheFirstChoice(string name, int size, SolverMethod method, Preconditioner preconditioner, int limit)
+    public void EachBenchmarkSystemIsSolvedByTheFirstChoice(
+        string name, int size, SolverMethod method, Preconditioner preconditioner, int limit)
     {
         var system = BenchmarkProblems.Create(name, size);
         var result = SparseSolver.Solve(system.Matrix, system.RightHandSide, Defaults);
@@ -30,7 +31,8 @@ public class AutomaticChoiceTests
     {
         var system = BenchmarkProblems.Create("step", 1023);
         var result = SparseSolver.Solve(
-            system.Matrix, system.RightHandSide, Defaults with { Method = SolverMethod.SelfDualCg, Inner = InnerSolver.Jacobi, Iterated = true });
+            system.Matrix, system.RightHandSide,
+            Defaults with { Method = SolverMethod.SelfDualCg, Inner = InnerSolver.Jacobi, Iterated = true });
 
         Assert.InRange(result.Iterations, 58, 60);
         Assert.InRange(Dense.RelativeResidual(system.Matrix, system.RightHandSide, result.X), 0, 1e-8);

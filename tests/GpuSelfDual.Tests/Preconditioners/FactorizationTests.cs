@@ -17,7 +17,9 @@ public class FactorizationTests
         var product = inverse.ToDense(device.Root, 20).Inverse();
         var x = Dense.RandomVector(20, 1);
 
-        Assert.All(Dense.Of(a).EnumerateIndexed(Zeros.Include).Where(e => e.Item3 != 0), e => Assert.Equal(e.Item3, product[e.Item1, e.Item2], 1e-11));
+        Assert.All(
+            Dense.Of(a).EnumerateIndexed(Zeros.Include).Where(e => e.Item3 != 0),
+            e => Assert.Equal(e.Item3, product[e.Item1, e.Item2], 1e-11));
         Dense.AssertClose(x, inverse.Times(device.Root, product.TransposeThisAndMultiply(Dense.Of(x)).ToArray(), transposed: true), 1e-12);
     }
 
@@ -53,7 +55,9 @@ public class FactorizationTests
         var b = Dense.RandomVector(30, 1);
         var lu = DirectSolvers.Lu(device.Root, hollow, long.MaxValue);
 
-        Dense.AssertClose(Dense.Solve(a.SymmetricPart(), b), DirectSolvers.Cholesky(device.Root, a.SymmetricPart(), long.MaxValue).Times(device.Root, b), 1e-12);
+        Dense.AssertClose(
+            Dense.Solve(a.SymmetricPart(), b),
+            DirectSolvers.Cholesky(device.Root, a.SymmetricPart(), long.MaxValue).Times(device.Root, b), 1e-12);
         Dense.AssertClose(Dense.Solve(hollow, b), lu.Times(device.Root, b), 1e-8);
         Dense.AssertClose(Dense.Solve(hollow.Transpose(), b), lu.Times(device.Root, b, transposed: true), 1e-8);
     }

@@ -13,9 +13,11 @@ public class MultigridTests
         Preconditioner = Preconditioner.Multigrid,
     };
 
-    public static TheoryData<int, int, int, bool> SmallGrids => new() { { 9, 8, 1, false }, { 3, 21, 1, false }, { 5, 4, 6, false }, { 13, 11, 1, true } };
+    public static TheoryData<int, int, int, bool> SmallGrids =>
+        new() { { 9, 8, 1, false }, { 3, 21, 1, false }, { 5, 4, 6, false }, { 13, 11, 1, true } };
 
-    public static MatrixTheoryData<string, (int, int, int)> DeviceGrids => TestDevices.With([(33, 6, 1), (1030, 3, 1), (7, 5, 4), (4, 3, 9)]);
+    public static MatrixTheoryData<string, (int, int, int)> DeviceGrids =>
+        TestDevices.With([(33, 6, 1), (1030, 3, 1), (7, 5, 4), (4, 3, 9)]);
 
     [Theory]
     [MemberData(nameof(SmallGrids))]
@@ -28,7 +30,8 @@ public class MultigridTests
         var root = Dense.Of(a).Cholesky().Factor;
 
         Assert.InRange((cycle - cycle.Transpose()).FrobeniusNorm() / cycle.FrobeniusNorm(), 0, 1e-13);
-        Assert.All((root.Transpose() * cycle * root).Evd(Symmetricity.Symmetric).EigenValues, value => Assert.InRange(value.Real, 0.6, 1 + 1e-6));
+        Assert.All(
+            (root.Transpose() * cycle * root).Evd(Symmetricity.Symmetric).EigenValues, value => Assert.InRange(value.Real, 0.6, 1 + 1e-6));
     }
 
     [Theory]
@@ -40,7 +43,8 @@ public class MultigridTests
         var cycle = Build(device, renumbered ? a.Renumbered() : a);
         var forward = cycle.ToDense(device.Root, a.RowCount);
 
-        Assert.InRange((forward.Transpose() - cycle.ToDense(device.Root, a.RowCount, transposed: true)).FrobeniusNorm() / forward.FrobeniusNorm(), 0, 1e-6);
+        Assert.InRange(
+            (forward.Transpose() - cycle.ToDense(device.Root, a.RowCount, transposed: true)).FrobeniusNorm() / forward.FrobeniusNorm(), 0, 1e-6);
     }
 
     [Theory]
@@ -49,7 +53,8 @@ public class MultigridTests
     {
         using ComputeDevice device = TestDevices.Open(name), cpu = TestDevices.Open("cpu", threads: 1);
         var stencil = GridMatrices.FullStencil(sides.Item1, sides.Item2, sides.Item3, 3);
-        foreach (var a in new[] { stencil, GridMatrices.Wind(GridMatrices.GridOf(sides.Item1, sides.Item2, sides.Item3), 4, -3, 2), stencil.Renumbered() })
+        var wind = GridMatrices.Wind(GridMatrices.GridOf(sides.Item1, sides.Item2, sides.Item3), 4, -3, 2);
+        foreach (var a in new[] { stencil, wind, stencil.Renumbered() })
         {
             double[] x = [.. Dense.RandomVector(a.RowCount, 1).Select(value => 1 + value)];
             var result = Build(device, a).Times(device.Root, a.Multiply(x));
@@ -66,7 +71,13 @@ public class MultigridTests
     public void IteratedSelfDualCgNeedsFewIterationsAtEverySize(int size)
     {
         var system = BenchmarkProblems.Create("mild", size);
-        var options = new SolverOptions { Device = SolverDevice.Cpu, Method = SolverMethod.SelfDualCg, Inner = InnerSolver.Multigrid, Iterated = true };
+        var options = new SolverOptions
+        {
+            Device = SolverDevice.Cpu,
+            Method = SolverMethod.SelfDualCg,
+            Inner = InnerSolver.Multigrid,
+            Iterated = true,
+        };
         var result = SparseSolver.Solve(system.Matrix, system.RightHandSide, options);
 
         Assert.InRange(result.Iterations, 1, 15);
@@ -93,7 +104,8 @@ public class MultigridTests
     [InlineData(1e8)]
     public void SinglePrecisionCouplingsSurviveAnIslandOfHighDiffusion(double contrast)
     {
-        var a = GridMatrices.Wind(new Grid(200, 200), 10, diffusion: p => double.Hypot(p.X - 0.5, p.Y - 0.4) < 0.3 ? contrast * Math.PI : 1);
+        var a = GridMatrices.Wind(
+            new Grid(200, 200), 10, diffusion: p => double.Hypot(p.X - 0.5, p.Y - 0.4) < 0.3 ? contrast * Math.PI : 1);
 
         Assert.InRange(a.AssertSolves(Cycle).Iterations, 1, 12);
     }
@@ -123,5 +135,6 @@ public class MultigridTests
         Assert.InRange(kept.AssertSolves(Cycle).Iterations, 1, plain.AssertSolves(Cycle).Iterations + 1);
     }
 
-    private static Operator Build(ComputeDevice device, SparseMatrix a) => PreconditionerFactory.Multigrid(device.Root, new HostMatrix(device.Root, a));
+    private static Operator Build(ComputeDevice device, SparseMatrix a) =>
+        PreconditionerFactory.Multigrid(device.Root, new HostMatrix(device.Root, a));
 }

@@ -15,7 +15,8 @@ internal static class Dense
     {
         var entries = a.EnumerateIndexed(Zeros.AllowSkip).ToArray();
         return SparseMatrix.FromTriplets(
-            a.RowCount, a.ColumnCount, [.. entries.Select(e => e.Item1)], [.. entries.Select(e => e.Item2)], [.. entries.Select(e => e.Item3)]);
+            a.RowCount, a.ColumnCount,
+            [.. entries.Select(e => e.Item1)], [.. entries.Select(e => e.Item2)], [.. entries.Select(e => e.Item3)]);
     }
 
     public static double[] Solve(SparseMatrix a, double[] b) => Of(a).Solve(Of(b)).ToArray();

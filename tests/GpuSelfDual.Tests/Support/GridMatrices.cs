@@ -7,7 +7,8 @@ internal static class GridMatrices
 {
     public static Grid GridOf(int nx, int ny, int nz) => nz > 1 ? new Grid(nx, ny, nz) : ny > 1 ? new Grid(nx, ny) : new Grid(nx);
 
-    public static SparseMatrix Wind(Grid grid, double x, double y = 0, double z = 0, Func<GridPoint, double>? diffusion = null) => new ConvectionDiffusion
+    public static SparseMatrix Wind(Grid grid, double x, double y = 0, double z = 0, Func<GridPoint, double>? diffusion = null) =>
+        new ConvectionDiffusion
     {
         Diffusion = diffusion,
         WindX = _ => x,
@@ -37,8 +38,10 @@ internal static class GridMatrices
         return FromEntries(nx * ny * nz, entries);
     }
 
-    public static SparseMatrix FromEntries(int size, IReadOnlyList<(int Row, int Column, double Value)> entries) => SparseMatrix.FromTriplets(
-        size, size, [.. entries.Select(entry => entry.Row)], [.. entries.Select(entry => entry.Column)], [.. entries.Select(entry => entry.Value)]);
+    public static SparseMatrix FromEntries(int size, IReadOnlyList<(int Row, int Column, double Value)> entries) =>
+        SparseMatrix.FromTriplets(
+        size, size, [.. entries.Select(entry => entry.Row)], [.. entries.Select(entry => entry.Column)],
+        [.. entries.Select(entry => entry.Value)]);
 
     public static SparseMatrix Renumbered(this SparseMatrix a)
     {

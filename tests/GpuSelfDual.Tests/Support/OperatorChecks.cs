@@ -14,5 +14,6 @@ internal static class OperatorChecks
     }
 
     public static Matrix<double> ToDense(this Operator map, Workspace workspace, int size, bool transposed = false) =>
-        Matrix<double>.Build.DenseOfColumnArrays(Matrix<double>.Build.DenseIdentity(size).ToColumnArrays().Select(unit => map.Times(workspace, unit, transposed)));
+        Matrix<double>.Build.DenseOfColumnArrays(
+            Matrix<double>.Build.DenseIdentity(size).ToColumnArrays().Select(unit => map.Times(workspace, unit, transposed)));
 }

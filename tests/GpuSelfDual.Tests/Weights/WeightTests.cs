@@ -49,7 +49,8 @@ public partial class WeightTests
 
     [Fact]
     public void ANegativeDiagonalGivesTheWeightOfMinusA() => AssertWeighs(
-        Definite.Scaled(-1), Options() with { Weight = Weight.Resolvent(0.5) }, Dense.Of(Definite.SymmetricPart().Shift(0.5, 0.5)).Inverse());
+        Definite.Scaled(-1), Options() with { Weight = Weight.Resolvent(0.5) },
+        Dense.Of(Definite.SymmetricPart().Shift(0.5, 0.5)).Inverse());
 
     [Fact]
     public void ParametersAreRefusedJustOutsideTheRangeThatTheMessageGives()

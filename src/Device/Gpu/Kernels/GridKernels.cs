@@ -27,7 +27,9 @@ internal static class GridKernels
                 {
                     int i = backward == 0 ? tile + k : length - 1 - tile - k;
                     double d = level.InversePivots[start + i];
-                    double offset = backward == 0 ? d * ((level.Scale * b[start + i]) - level.Neighbours(line, points, i, x)) : x[start + i];
+                    double offset = backward == 0
+                        ? d * ((level.Scale * b[start + i]) - level.Neighbours(line, points, i, x))
+                        : x[start + i];
                     scan.SetStep(k, -d * level.Coefficients[couplings + i], offset);
                 }
 
@@ -44,7 +46,8 @@ internal static class GridKernels
 
     /// <summary>A thread for each coarse unknown.</summary>
     public static void Restrict(
-        LevelView level, Coarsening halving, ArrayView<float> weights, ArrayView<double> x, ArrayView<double> coarse, ArrayView<double> scalars)
+        LevelView level, Coarsening halving, ArrayView<float> weights,
+        ArrayView<double> x, ArrayView<double> coarse, ArrayView<double> scalars)
     {
         int index = Grid.GlobalIndex.X, line = index / level.Shape.Nx, i = index % level.Shape.Nx;
         if (index >= coarse.IntLength || scalars[SlotAllocator.Halt] != 0)
@@ -68,7 +71,8 @@ internal static class GridKernels
     }
 
     /// <summary>A thread for each fine unknown.</summary>
-    public static void Prolong(Coarsening halving, ArrayView<float> weights, ArrayView<double> coarse, ArrayView<double> x, ArrayView<double> scalars)
+    public static void Prolong(
+        Coarsening halving, ArrayView<float> weights, ArrayView<double> coarse, ArrayView<double> x, ArrayView<double> scalars)
     {
         int index = Grid.GlobalIndex.X, length = halving.Fine.Nx, line = index / length, i = index % length;
         if (index >= x.IntLength || scalars[SlotAllocator.Halt] != 0)

@@ -13,7 +13,8 @@ internal static class PassKernel
     /// <summary>It depends on the length alone, so the order of a sum is the same on every GPU.</summary>
     public static int Groups(int length) => Math.Min(MaxGroups, ((length - 1) / TileLength) + 1);
 
-    public static void Run<TProduct>(int length, TProduct product, Statements work, ArrayView<double> scalars, ArrayView<double> partialSums)
+    public static void Run<TProduct>(
+        int length, TProduct product, Statements work, ArrayView<double> scalars, ArrayView<double> partialSums)
         where TProduct : struct, IRowProduct
     {
         if (scalars[SlotAllocator.Halt] != 0)
@@ -22,7 +23,8 @@ internal static class PassKernel
         }
 
         var shared = SharedMemory.Allocate<double>(CsrView.SharedLength);
-        UpdateView u0 = work.U0.Resolve(scalars), u1 = work.U1.Resolve(scalars), u2 = work.U2.Resolve(scalars), u3 = work.U3.Resolve(scalars);
+        UpdateView u0 = work.U0.Resolve(scalars), u1 = work.U1.Resolve(scalars), u2 = work.U2.Resolve(scalars), u3 =
+            work.U3.Resolve(scalars);
         double s0 = 0, s1 = 0, s2 = 0;
         for (int tile = Grid.IdxX; tile <= (length - 1) / TileLength; tile += Grid.DimX)
         {
@@ -45,7 +47,8 @@ internal static class PassKernel
         work.D2.Finish(s2, shared, partialSums);
     }
 
-    public readonly record struct Statements(UpdateView U0, UpdateView U1, UpdateView U2, UpdateView U3, DotView D0, DotView D1, DotView D2);
+    public readonly record struct Statements(
+        UpdateView U0, UpdateView U1, UpdateView U2, UpdateView U3, DotView D0, DotView D1, DotView D2);
 
     public readonly record struct TermView(ArrayView<double> Vector, int Slot, double Factor)
     {
