@@ -51,8 +51,13 @@ internal static class RelativesBenchmark
     private static LinearSystemParts Assemble(
         Grid grid, double windX, double windY, double? windZ = null, Func<GridPoint, double>? diffusion = null)
     {
-        var equation = new ConvectionDiffusion { Diffusion = diffusion, WindX = _ => windX, WindY = _ => windY, WindZ = windZ is
+        var equation = new ConvectionDiffusion
         {
+            Diffusion = diffusion,
+            WindX = _ => windX,
+            WindY = _ => windY,
+            WindZ = windZ is
+            {
             } z ? _ => z : null,
         };
         var smooth = grid.Sample(p => Math.Sin(Math.PI * p.X) * Math.Sin(Math.PI * p.Y) * Math.Exp(Math.Pow((p.X / 2) + p.Y, 3)));

@@ -9,12 +9,12 @@ internal static class GridMatrices
 
     public static SparseMatrix Wind(Grid grid, double x, double y = 0, double z = 0, Func<GridPoint, double>? diffusion = null) =>
         new ConvectionDiffusion
-    {
-        Diffusion = diffusion,
-        WindX = _ => x,
-        WindY = grid.Dimensions > 1 ? _ => y : null,
-        WindZ = grid.Dimensions > 2 ? _ => z : null,
-    }.Assemble(grid).Matrix;
+        {
+            Diffusion = diffusion,
+            WindX = _ => x,
+            WindY = grid.Dimensions > 1 ? _ => y : null,
+            WindZ = grid.Dimensions > 2 ? _ => z : null,
+        }.Assemble(grid).Matrix;
 
     /// <summary>A diagonally dominant M-matrix with random couplings to all 8 or 26 neighbours.</summary>
     public static SparseMatrix FullStencil(int nx, int ny, int nz, int seed)
