@@ -52,5 +52,18 @@ internal readonly record struct Coarsening(GridShape Fine, int AlongY)
     /// <summary>Whether the line is dropped and has no neighbour of a later colour: no transfer need touch it.</summary>
     public bool IsLast(int along, int across) => (along & 1) == 0 && Unsettled(along, across) == 0;
 
+    /// <summary>The colours that have lines, in order. From x = 0, each reads only the colours before it.</summary>
+    public LineSet[] Colours()
+    {
+        List<LineSet> colours = [];
+        foreach (var (along, across) in (ReadOnlySpan<(int, int)>)[(1, 0), (1, 1), (0, 0), (0, 1)])
+        {
+            int y = Y(along, across), z = Z(along, across);
+            colours.Add(new LineSet(y, z, 2, 0, (Fine.Ny - y + 1) / 2, (Fine.Nz - z + 1) / 2, Stencil.OffLine & ~Later(along, across)));
+        }
+
+        return [.. colours.Where(lines => lines.Size > 0)];
+    }
+
     private int Line(int along, int across, int length) => AlongY != 0 ? along + (length * across) : across + (Width * along);
 }

@@ -15,7 +15,7 @@ public enum Preconditioner
     /// <summary>Tridiagonal solves along the most strongly coupled direction.</summary>
     Line,
 
-    /// <summary>One downwind sweep of line solves over a grid, for flows that convection dominates.</summary>
+    /// <summary>One sweep of line solves over a grid, for flows that convection dominates.</summary>
     Sweep,
 
     /// <summary>Incomplete LU factors with no fill.</summary>

@@ -26,7 +26,7 @@ internal sealed class GridMultigrid
                 interpolation.Coarsening, workspace.Share(interpolation.Weights));
             int size = coarse.Shape.Size;
             interpolations.Add(interpolation);
-            levels.Add(new Level(stencil.Factor(), transfer, Colours(transfer.Coarsening), workspace.Vector(size), workspace.Vector(size)));
+            levels.Add(new Level(stencil.Factor(), transfer, transfer.Coarsening.Colours(), workspace.Vector(size), workspace.Vector(size)));
             stencil = coarse;
         }
 
@@ -39,19 +39,6 @@ internal sealed class GridMultigrid
         var cycle = new GridMultigrid(workspace, matrix, null);
         return Operator.WithLazyTranspose(cycle.Apply, () => new GridMultigrid(workspace, matrix.Transpose(workspace), cycle).Apply);
     }
-
-    // From x = 0, each colour reads only the colours before it.
-    private static LineSet[] Colours(Coarsening halving) =>
-    [
-        .. from along in (int[])[1, 0]
-           from across in (int[])[0, 1]
-           let y = halving.Y(along, across)
-           let z = halving.Z(along, across)
-           let lines = new LineSet(
-               y, z, 2, 0, (halving.Fine.Ny - y + 1) / 2, (halving.Fine.Nz - z + 1) / 2, Stencil.OffLine & ~halving.Later(along, across))
-           where lines.Size > 0
-           select lines,
-    ];
 
     private void Apply(DeviceVector b, DeviceVector x) => Cycle(0, b, x);
 

@@ -74,10 +74,10 @@ internal sealed class AutomaticChoice(DeviceSystem system, Measurements measured
             };
         }
 
-        // A sweep takes one line after another, which suits a few cores but would leave a GPU idle.
-        if (!isAccelerator && family == MethodFamily.General && measured.IsDiffusive && measured.SuitsSweep)
+        // A sweep across the wind takes one line after another, which suits a few cores but would leave a GPU idle.
+        if (family == MethodFamily.General && measured.IsDiffusive && measured.SuitsSweep && (!isAccelerator || measured.IsCalmAcrossLines))
         {
-            const string Reason = "Convection in one direction dominates on a grid, so a downwind sweep nearly solves it.";
+            const string Reason = "Convection in one direction dominates on a grid, so one sweep of line solves nearly solves it.";
             yield return new Route(method, Preconditioner.Sweep, Reason) { Patience = measured.NeedsUpwinding ? 200 : 6 };
         }
 

@@ -24,7 +24,10 @@ internal sealed class Measurements
             MeasureRow(a, scale, i, 1.0 / count, grid, wind);
         }
 
-        SuitsSweep = grid is { } shape && HasOneWind(shape, wind);
+        if (grid is { } shape)
+        {
+            JudgeWind(shape, wind);
+        }
     }
 
     /// <summary>Whether the matrix is diagonal, tridiagonal or made of independent lines.</summary>
@@ -52,7 +55,10 @@ internal sealed class Measurements
     public double MeanUpwinding { get; private set; }
 
     /// <summary>Whether the matrix is a grid's, and a downwind sweep would ignore little of it.</summary>
-    public bool SuitsSweep { get; }
+    public bool SuitsSweep { get; private set; }
+
+    /// <summary>Whether no wind crosses a grid's x-lines, so that a sweep solves half of them at once.</summary>
+    public bool IsCalmAcrossLines { get; private set; }
 
     public bool IsSymmetric => LargestSkew <= 1e-12;
 
@@ -74,7 +80,7 @@ internal sealed class Measurements
 
     // A sweep ignores the upwind-pointing couplings between lines. It beats multigrid if, on each axis, the wind across
     // the lines is eight times as strong, or the whole wind carries the error out of the grid before it has spread.
-    private static bool HasOneWind(GridShape grid, double[] wind)
+    private void JudgeWind(GridShape grid, double[] wind)
     {
         double Sum(int points) => Stencil.Each(points).Sum(point => wind[point]);
         (double Low, double High)[] axes =
@@ -82,7 +88,8 @@ internal sealed class Measurements
                 (Sum(Stencil.Downward), Sum(Stencil.Upward))];
         int[] sides = [grid.Nx, grid.Ny, grid.Nz];
         double outflow = axes.Zip(sides, (axis, side) => Math.Abs(axis.Low - axis.High) / side).Sum();
-        return axes[1..].All(axis => Math.Min(axis.Low, axis.High) <= Math.Max(Math.Abs(axis.Low - axis.High) / 8, 2 * outflow));
+        SuitsSweep = axes[1..].All(axis => Math.Min(axis.Low, axis.High) <= Math.Max(Math.Abs(axis.Low - axis.High) / 8, 2 * outflow));
+        IsCalmAcrossLines = axes[1..].All(axis => LineSweep.IsCalm(axis.Low, axis.High));
     }
 
     private void MeasureRow(SparseMatrix a, double scale, int i, double share, GridShape? grid, double[] wind)

@@ -4,12 +4,15 @@ using GpuSelfDual.Devices;
 namespace GpuSelfDual;
 
 /// <summary>
-/// One sweep of line solves in the direction of the mean wind. Couplings to lines not yet reached are added to the
-/// diagonal, which keeps row sums. It is exact for pure upwind convection in any one direction, and costs a
-/// fraction of a multigrid cycle. The lines of a wavefront are solved together.
+/// One sweep of line solves. Couplings to lines not yet reached are added to the diagonal, which keeps row sums. It is
+/// exact for pure upwind convection in any one direction, and costs a fraction of a multigrid cycle. Where wind crosses
+/// the lines it goes downwind, a wavefront at a time. Where none does it goes by colours, all lines of a colour at once.
 /// </summary>
 internal static unsafe class LineSweep
 {
+    /// <summary>Whether the couplings to the two sides of a line are so alike that no order of lines is downwind.</summary>
+    public static bool IsCalm(double below, double above) => Math.Max(below, above) <= 1.5 * Math.Min(below, above);
+
     public static Operator Create(Workspace workspace, HostMatrix matrix)
     {
         if (matrix.Grid is not { } shape)
@@ -20,30 +23,21 @@ internal static unsafe class LineSweep
         }
 
         var stencil = HostStencil.Load(workspace, matrix);
-        int stepY = stencil.Strength(Stencil.Southward) >= stencil.Strength(Stencil.Northward) ? 1 : -1;
-        int stepZ = stencil.Strength(Stencil.Downward) >= stencil.Strength(Stencil.Upward) ? 1 : -1;
-
-        // Wavefront w holds the lines with y + slope·z = w, counted from the inflow. None of them may touch another.
-        int slope = Stencil.Each(shape.Points).Any(point => Stencil.Dy(point) * Stencil.Dz(point) != 0) ? 2 : 1;
-        int upwind = Stencil.SetOf(
-            Stencil.Each(shape.Points).Where(point => (stepY * Stencil.Dy(point)) + (slope * stepZ * Stencil.Dz(point)) < 0));
-        workspace.Workers.ForRanges(
-            shape.LineCount, stencil.LinesPerRange, (first, end) => Lump(stencil, shape.Points & Stencil.OffLine & ~upwind, first, end));
-
-        LineSet Wavefront(int w)
+        double south = stencil.Strength(Stencil.Southward), north = stencil.Strength(Stencil.Northward);
+        double down = stencil.Strength(Stencil.Downward), up = stencil.Strength(Stencil.Upward);
+        var sets = IsCalm(south, north) && IsCalm(down, up)
+            ? new Coarsening(shape, AlongY: 1).Colours()
+            : Wavefronts(shape, south >= north ? 1 : -1, down >= up ? 1 : -1);
+        foreach (var lines in sets)
         {
-            int firstZ = Math.Max(0, w - shape.Ny + slope) / slope, count = Math.Min(shape.Nz - 1, w / slope) - firstZ + 1, y =
-                w - (slope * firstZ);
-            return new(
-                stepY > 0 ? y : shape.Ny - 1 - y, stepZ > 0 ? firstZ : shape.Nz - 1 - firstZ, -slope * stepY, stepZ, count, 1, upwind);
+            workspace.Workers.ForRanges(lines.Size, stencil.LinesPerRange, (first, end) => Lump(stencil, lines, first, end));
         }
 
-        LineSet[] wavefronts = [.. Enumerable.Range(0, shape.Ny + (slope * (shape.Nz - 1))).Select(Wavefront)];
         var level = stencil.Factor();
         return Operator.From(
             (b, x) =>
             {
-                foreach (var lines in wavefronts)
+                foreach (var lines in sets)
                 {
                     workspace.Device.Relax(level, lines, b, x);
                 }
@@ -52,14 +46,31 @@ internal static unsafe class LineSweep
                 "This method needs the preconditioner's transpose, which the sweep lacks. Use ILU or multigrid."));
     }
 
-    // Where the local wind opposes the sweep, lumping would cancel the diagonal, so half of it always stays.
-    [MethodImpl(Simd.Hot)]
-    private static void Lump(HostStencil stencil, int points, int firstLine, int endLine)
+    // Wavefront w holds the lines with y + slope·z = w, counted from the inflow. None of them may touch another.
+    private static LineSet[] Wavefronts(GridShape shape, int stepY, int stepZ)
     {
-        for (int line = firstLine; line < endLine; line++)
+        int slope = Stencil.Each(shape.Points).Any(point => Stencil.Dy(point) * Stencil.Dz(point) != 0) ? 2 : 1;
+        int upwind = Stencil.SetOf(
+            Stencil.Each(shape.Points).Where(point => (stepY * Stencil.Dy(point)) + (slope * stepZ * Stencil.Dz(point)) < 0));
+        return
+        [
+            .. from w in Enumerable.Range(0, shape.Ny + (slope * (shape.Nz - 1)))
+               let z = Math.Max(0, w - shape.Ny + slope) / slope
+               let y = w - (slope * z)
+               let count = Math.Min(shape.Nz - 1, w / slope) - z + 1
+               select new LineSet(stepY > 0 ? y : shape.Ny - 1 - y, stepZ > 0 ? z : shape.Nz - 1 - z, -slope * stepY, stepZ, count, 1, upwind),
+        ];
+    }
+
+    // Where the local wind opposes the sweep, lumping would cancel the diagonal, so each coupling takes at most half.
+    [MethodImpl(Simd.Hot)]
+    private static void Lump(HostStencil stencil, LineSet lines, int first, int end)
+    {
+        for (int index = first; index < end; index++)
         {
+            int line = stencil.Shape.Line(lines.LineY(index), lines.LineZ(index));
             double* diagonal = stencil.Diagonal(line);
-            for (int rest = points; rest != 0; rest &= rest - 1)
+            for (int rest = stencil.Shape.Points & Stencil.OffLine & ~lines.Reads; rest != 0; rest &= rest - 1)
             {
                 float* couplings = stencil.Row(line, Stencil.First(rest));
                 for (nint i = 0, length = stencil.Shape.Nx; i < length; i++)

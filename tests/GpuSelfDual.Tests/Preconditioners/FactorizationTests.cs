@@ -5,7 +5,9 @@ namespace GpuSelfDual.Tests;
 public class FactorizationTests
 {
     public static MatrixTheoryData<string, (int, double, double, double)> Winds =>
-        TestDevices.With([(1, 1.0, 2.0, 0.0), (1, -1, -3, 0), (4, 1, -2, 3), (4, -1, 2, -3)]);
+        TestDevices.With([(1, 1.0, 2.0, 0.0), (1, -1, -3, 0), (1, -1, 0, 0), (4, 1, 0, 0), (4, 1, -2, 3), (4, -1, 2, -3)]);
+
+    public static MatrixTheoryData<string, int> CrossWinds => TestDevices.With([0, 30]);
 
     [Theory]
     [MemberData(nameof(TestDevices.All), MemberType = typeof(TestDevices))]
@@ -35,11 +37,11 @@ public class FactorizationTests
     }
 
     [Theory]
-    [MemberData(nameof(TestDevices.All), MemberType = typeof(TestDevices))]
-    public void TheSweepOfAFullStencilKeepsRowSums(string name)
+    [MemberData(nameof(CrossWinds))]
+    public void TheSweepOfAFullStencilKeepsRowSums(string name, int across)
     {
         using var device = TestDevices.Open(name);
-        var a = MatrixAlgebra.Add(1, GridMatrices.FullStencil(5, 4, 6, 1), 1, GridMatrices.Wind(GridMatrices.GridOf(5, 4, 6), 0, -9, 9));
+        var a = MatrixAlgebra.Add(1, GridMatrices.FullStencil(5, 4, 6, 1), 1, GridMatrices.Wind(GridMatrices.GridOf(5, 4, 6), 90, -across, across));
         double[] ones = [.. Enumerable.Repeat(1.0, a.RowCount)];
 
         Dense.AssertClose(ones, LineSweep.Create(device.Root, new HostMatrix(device.Root, a)).Times(device.Root, a.Multiply(ones)), 1e-12);
