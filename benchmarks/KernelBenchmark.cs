@@ -20,8 +20,8 @@ internal static class KernelBenchmark
         int n = a.RowCount;
         using var device = new CpuDevice(Threads);
         double[] first = [.. Enumerable.Repeat(1.0, n)], second = [.. first], third = [.. first];
-        var (p, q, r, x, scalars) =
-            (device.Root.Vector(first), device.Root.Vector(first), device.Root.Vector(first), device.Root.Vector(first), device.Root.Scalars());
+        DeviceVector Ones() => device.Root.Vector(first);
+        var (p, q, r, x, scalars) = (Ones(), Ones(), Ones(), Ones(), device.Root.Scalars());
         var (diagonals, csr) = (new HostMatrix(device.Root, a).ToOperator(device.Root), a.ToOperator(device.Root));
         (string Name, double BytesPerRow, Action Run)[] kernels =
         [

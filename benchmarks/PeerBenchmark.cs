@@ -24,7 +24,8 @@ internal static class PeerBenchmark
             double peer = Median(Peers(name, Enumerable.Repeat(fastest, Repeats + 1)).Skip(1).Select(run => run.Seconds));
             var (seconds, result) = Solve(system.Matrix, system.RightHandSide, Defaults);
             Row(
-                name, $"{system.Matrix.RowCount:N0}", fastest, Time(peer), result.Outcome, result.Iterations, Time(seconds), Ratio(peer / seconds));
+                name, $"{system.Matrix.RowCount:N0}", fastest, Time(peer),
+                result.Outcome, result.Iterations, Time(seconds), Ratio(peer / seconds));
         }
     }
 

@@ -11,7 +11,8 @@ internal static class SelfDualBenchmark
     public static void Run(string[] names)
     {
         Header(
-            "System", "Best self-dual variant", "Iterations", "Seconds", "`auto`, s", "Self-dual / `auto`", "Self-dual / BiCGSTAB with multigrid");
+            "System", "Best self-dual variant", "Iterations", "Seconds", "`auto`, s",
+            "Self-dual / `auto`", "Self-dual / BiCGSTAB with multigrid");
         foreach (string name in names.Length > 0 ? names : BenchmarkProblems.Names)
         {
             var system = BenchmarkProblems.Create(name, BenchmarkProblems.DefaultSize(name));

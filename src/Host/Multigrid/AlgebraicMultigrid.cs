@@ -19,29 +19,41 @@ internal sealed class AlgebraicMultigrid : Operator
     private readonly DeviceVector smoother, residual, spare;
     private readonly Coarse? coarse;
 
-    private AlgebraicMultigrid(Workspace workspace, SparseMatrix matrix)
+    private AlgebraicMultigrid(Workspace workspace, SparseMatrix matrix, long entriesLeft)
     {
         a = new HostMatrix(workspace, matrix).ToOperator(workspace);
         smoother = workspace.Vector(Array.ConvertAll(AbsoluteRowSums(matrix), sum => sum > 0 ? Damping / sum : 0));
         (residual, spare) = (workspace.Vector(matrix.RowCount), workspace.Vector(matrix.RowCount));
-        if (AlgebraicInterpolation.Build(workspace.Workers, matrix) is { } p)
+        var workers = workspace.Workers;
+        if (AlgebraicInterpolation.Build(workers, matrix) is not { } p)
         {
-            var r = p.Transpose(workspace.Workers);
-            var product = RowAssembler.Multiply(workspace.Workers, r, RowAssembler.Multiply(workspace.Workers, matrix, p));
+            return;
+        }
+
+        var (r, ap) = (p.Transpose(workers), RowAssembler.Multiply(workers, matrix, p));
+        if (ap.NonZeroCount <= entriesLeft && RowAssembler.Multiply(workers, r, ap) is var product && product.NonZeroCount <= entriesLeft)
+        {
+            var cycle = Level(workspace, product, entriesLeft - product.NonZeroCount);
             coarse = new Coarse(
-                r.Upload(workspace), Create(workspace, product), p.Upload(workspace),
-                workspace.Vector(r.RowCount), workspace.Vector(r.RowCount));
+                r.Upload(workspace), cycle, p.Upload(workspace), workspace.Vector(r.RowCount), workspace.Vector(r.RowCount));
         }
     }
 
-    /// <summary>Every level is upwinded, since coarsening raises the cell Péclet number.</summary>
-    public static Operator Create(Workspace workspace, SparseMatrix matrix) => matrix.RowCount <= LargestDirect
-        ? PseudoInverse(matrix).ToOperator(workspace)
-        : new AlgebraicMultigrid(workspace, Upwinding.Apply(workspace.Workers, matrix));
+    /// <summary>
+    /// The coarse levels of a mesh hold a few times its entries. Those of a network with no geometry fill in without
+    /// bound, and its smoother needs little help, so coarsening stops at a budget.
+    /// </summary>
+    public static Operator Create(Workspace workspace, SparseMatrix matrix) =>
+        Level(workspace, matrix, (6L * matrix.NonZeroCount) + 100_000);
 
     public override void Apply(DeviceVector x, DeviceVector y) => Cycle(x, y, transposed: false);
 
     public override void ApplyTranspose(DeviceVector x, DeviceVector y) => Cycle(x, y, transposed: true);
+
+    // Every level is upwinded, since coarsening raises the cell Péclet number.
+    private static Operator Level(Workspace workspace, SparseMatrix matrix, long entriesLeft) => matrix.RowCount <= LargestDirect
+        ? PseudoInverse(matrix).ToOperator(workspace)
+        : new AlgebraicMultigrid(workspace, Upwinding.Apply(workspace.Workers, matrix), entriesLeft);
 
     private static double[] AbsoluteRowSums(SparseMatrix matrix)
     {

@@ -26,7 +26,8 @@ internal sealed class GridMultigrid
                 interpolation.Coarsening, workspace.Share(interpolation.Weights));
             int size = coarse.Shape.Size;
             interpolations.Add(interpolation);
-            levels.Add(new Level(stencil.Factor(), transfer, transfer.Coarsening.Colours(), workspace.Vector(size), workspace.Vector(size)));
+            levels.Add(
+                new Level(stencil.Factor(), transfer, transfer.Coarsening.Colours(), workspace.Vector(size), workspace.Vector(size)));
             stencil = coarse;
         }
 

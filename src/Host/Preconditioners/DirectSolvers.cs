@@ -16,7 +16,7 @@ internal static class DirectSolvers
     {
         var factors = Interruptibly(workspace, budget, guard =>
         {
-            var (matrix, order) = Order(symmetric, symmetric, ColumnOrdering.MinimumDegreeAtPlusA, 1, guard);
+            var (matrix, order) = Order(symmetric, ColumnOrdering.MinimumDegreeAtPlusA, triangles: 1, guard);
             return Factor(
                 () => SparseCholesky.Create(matrix, order, guard),
                 SetupException.NotDefinite("its Cholesky factorization meets a pivot that is not positive"));
@@ -34,7 +34,7 @@ internal static class DirectSolvers
             // Pivots on the diagonal keep the fill of a symmetric ordering. Without one, order for any choice of pivots.
             bool hasDiagonal = scaled.Diagonal().All(entry => Math.Abs(entry) > 1e-3);
             var ordering = hasDiagonal ? ColumnOrdering.MinimumDegreeAtPlusA : ColumnOrdering.MinimumDegreeAtA;
-            var (matrix, order) = Order(scaled, scaled.Map((_, _, _) => 1).SymmetricPart(), ordering, 2, guard);
+            var (matrix, order) = Order(scaled, ordering, triangles: 2, guard);
 
             // A small matrix can afford the fill of stricter pivoting.
             double threshold = !hasDiagonal ? 1 : a.RowCount <= 5000 ? 0.1 : 1e-3;
@@ -60,39 +60,16 @@ internal static class DirectSolvers
     }
 
     private static (CscMatrix Matrix, int[] Order) Order(
-        SparseMatrix a, SparseMatrix pattern, ColumnOrdering ordering, int triangles, Guard guard)
+        SparseMatrix a, ColumnOrdering ordering, int triangles, Guard guard)
     {
         var columns = a.Transpose();
         var matrix = new CscMatrix(a.RowCount, a.RowCount, columns.Entries, columns.Columns, columns.Starts);
         int[] order = a.RowCount < 3 ? [.. Enumerable.Range(0, a.RowCount)] : AMD.Generate(matrix, ordering);
         long limit = guard.Budget / (triangles * BytesPerEntry);
-        return CountFill(pattern, order, limit) <= limit ? (matrix, order) : throw guard.OverBudget();
-    }
-
-    // The entries of the Cholesky factor of a symmetric pattern, from its elimination tree. Stops once past the limit.
-    private static long CountFill(SparseMatrix pattern, int[] order, long limit)
-    {
-        int n = pattern.RowCount;
-        var (position, parent, visitor) = (new int[n], new int[n], new int[n]);
-        for (int k = 0; k < n; k++)
-        {
-            position[order[k]] = k;
-        }
-
-        long fill = n;
-        for (int k = 0; k < n && fill <= limit; k++)
-        {
-            (parent[k], visitor[k]) = (-1, k);
-            foreach (int column in pattern.ColumnsOf(order[k]))
-            {
-                for (int j = position[column]; j < k && visitor[j] != k; j = parent[j], fill++)
-                {
-                    (parent[j], visitor[j]) = (parent[j] < 0 ? k : parent[j], k);
-                }
-            }
-        }
-
-        return fill;
+        bool fits = ordering == ColumnOrdering.MinimumDegreeAtPlusA
+            ? FillCount.FitsOnDiagonal(a, order, limit)
+            : FillCount.MayFit(a, order, limit);
+        return fits ? (matrix, order) : throw guard.OverBudget();
     }
 
     // CSparse calls back only once in a hundred columns, and never while ordering. So it runs on a thread of its own,

@@ -58,7 +58,8 @@ internal static unsafe class LineSweep
                let z = Math.Max(0, w - shape.Ny + slope) / slope
                let y = w - (slope * z)
                let count = Math.Min(shape.Nz - 1, w / slope) - z + 1
-               select new LineSet(stepY > 0 ? y : shape.Ny - 1 - y, stepZ > 0 ? z : shape.Nz - 1 - z, -slope * stepY, stepZ, count, 1, upwind),
+               select new LineSet(
+                   stepY > 0 ? y : shape.Ny - 1 - y, stepZ > 0 ? z : shape.Nz - 1 - z, -slope * stepY, stepZ, count, 1, upwind),
         ];
     }
 

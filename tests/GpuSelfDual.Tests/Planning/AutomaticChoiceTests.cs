@@ -69,4 +69,17 @@ public class AutomaticChoiceTests
         Assert.Equal(Preconditioner.Lu, result.Outcome.Preconditioner);
         Assert.Equal(result.Iterations, result.Attempts.Sum(attempt => attempt.Iterations));
     }
+
+    [Fact]
+    public void ShuffledRowsAreFactoredWithinTheBudgetOfTheirRealFill()
+    {
+        // With no diagonal, the pattern of A + Aᵀ says nothing of the fill.
+        var a = GridMatrices.Wind(new Grid(70, 70), 10);
+        int[] rows = [.. Enumerable.Range(0, a.RowCount)];
+        new Random(1).Shuffle(rows);
+        var shuffled = GridMatrices.FromEntries(
+            a.RowCount, [.. from i in Enumerable.Range(0, a.RowCount) from j in a.ColumnsOf(i).ToArray() select (rows[i], j, a[i, j])]);
+
+        Assert.Equal(Preconditioner.Lu, shuffled.AssertSolves(Defaults with { FactorizationBytes = 8 << 20 }).Outcome.Preconditioner);
+    }
 }

@@ -41,7 +41,8 @@ public class FactorizationTests
     public void TheSweepOfAFullStencilKeepsRowSums(string name, int across)
     {
         using var device = TestDevices.Open(name);
-        var a = MatrixAlgebra.Add(1, GridMatrices.FullStencil(5, 4, 6, 1), 1, GridMatrices.Wind(GridMatrices.GridOf(5, 4, 6), 90, -across, across));
+        var a = MatrixAlgebra.Add(
+            1, GridMatrices.FullStencil(5, 4, 6, 1), 1, GridMatrices.Wind(GridMatrices.GridOf(5, 4, 6), 90, -across, across));
         double[] ones = [.. Enumerable.Repeat(1.0, a.RowCount)];
 
         Dense.AssertClose(ones, LineSweep.Create(device.Root, new HostMatrix(device.Root, a)).Times(device.Root, a.Multiply(ones)), 1e-12);

@@ -42,9 +42,9 @@ public class MultigridTests
         var a = GridMatrices.Wind(GridMatrices.GridOf(nx, ny, nz), 30, -20, 10);
         var cycle = Build(device, renumbered ? a.Renumbered() : a);
         var forward = cycle.ToDense(device.Root, a.RowCount);
+        var backward = cycle.ToDense(device.Root, a.RowCount, transposed: true);
 
-        Assert.InRange(
-            (forward.Transpose() - cycle.ToDense(device.Root, a.RowCount, transposed: true)).FrobeniusNorm() / forward.FrobeniusNorm(), 0, 1e-6);
+        Assert.InRange((forward.Transpose() - backward).FrobeniusNorm() / forward.FrobeniusNorm(), 0, 1e-6);
     }
 
     [Theory]
