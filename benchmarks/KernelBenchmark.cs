@@ -16,7 +16,9 @@ internal static class KernelBenchmark
 
     public static void Run()
     {
-        var a = BenchmarkProblems.Create("variable", 4095).Matrix;
+        // Entries that never repeat, so that the product has to read all of them.
+        var random = new Random(1);
+        var a = BenchmarkProblems.Create("mild", 4095).Matrix.Map((_, _, _) => 1 + random.NextDouble());
         int n = a.RowCount;
         using var device = new CpuDevice(Threads);
         double[] first = [.. Enumerable.Repeat(1.0, n)], second = [.. first], third = [.. first];

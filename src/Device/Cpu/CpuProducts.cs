@@ -51,6 +51,11 @@ internal static unsafe class CpuProducts
         {
             nint shift = matrix.IsTransposed ? -offsets[k] : offsets[k];
             diagonals[k] = values + ((nint)k * matrix.Pitch) + (matrix.IsTransposed ? shift : 0);
+            if (((matrix.Repeating >> k) & 1) != 0)
+            {
+                diagonals[k] -= Math.Max(0, (int)(first - Math.Max(0, -shift))) / matrix.Period * matrix.Period;
+            }
+
             shifted[k] = x + shift;
             isInterior &= first + shift >= 0 && end + shift <= size;
         }

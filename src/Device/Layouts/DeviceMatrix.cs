@@ -16,4 +16,12 @@ internal sealed record DiagonalMatrix(DeviceArray<int> Offsets, DeviceArray<doub
     : DeviceMatrix
 {
     public const int MaxDiagonals = 32;
+
+    /// <summary>
+    /// Bit k is set if diagonal k repeats itself every <see cref="Period"/> rows, as constant coefficients on a grid do.
+    /// The CPU then reads its first period over and over, from the cache.
+    /// </summary>
+    public uint Repeating { get; init; }
+
+    public int Period { get; init; }
 }

@@ -48,6 +48,24 @@ internal sealed unsafe class DiagonalStorage
     /// <summary>A[i, i + offset] for each i, with zeros where that is outside A. Null if the diagonal is not stored.</summary>
     public double* At(int offset) => Array.IndexOf(Offsets, offset) is >= 0 and int k ? Values.Pointer + ((long)k * Pitch) : null;
 
+    /// <summary>A line of a 2D grid or a plane of a 3D one, and the set of diagonals that repeat with that period.</summary>
+    public (int Period, uint Diagonals) FindRepeats(WorkerTeam workers, GridShape grid)
+    {
+        int period = grid.Nz > 1 ? grid.Nx * grid.Ny : grid.Nx;
+        bool Repeats(int offset, int first, int end)
+        {
+            (first, end) = (Math.Max(first, Math.Max(0, -offset) + period), Math.Min(end, Size - Math.Max(0, offset)));
+            int bytes = Math.Max(0, end - first) * sizeof(double);
+            return new ReadOnlySpan<byte>(At(offset) + first, bytes).SequenceEqual(
+                new ReadOnlySpan<byte>(At(offset) + first - period, bytes));
+        }
+
+        var sets = workers.MapRanges(
+            Size, 16 * RangeLength, (first, end) =>
+                Offsets.Index().Sum(diagonal => Repeats(diagonal.Item, first, end) ? 1L << diagonal.Index : 0));
+        return (period, (uint)sets.Aggregate((all, set) => all & set));
+    }
+
     /// <summary>αA + βAᵀ without its empty diagonals, or null if it has too many.</summary>
     public DiagonalStorage? Blend(Workspace workspace, double alpha, double beta)
     {

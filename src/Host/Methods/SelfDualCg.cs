@@ -18,7 +18,7 @@ internal sealed class SelfDualCg(
     private readonly Scalars floor = workspace.Scalars(1);
 
     // An iteration with diagonal M and preconditioner is four passes. With d diagonals in A they touch
-    // 16d + 104 bytes an unknown, and 16 more if M is not a multiple of the identity.
+    // 16d + 96 bytes an unknown, and 24 more if M is not a multiple of the identity.
     public override void Iterate(DeviceVector r, ConvergenceMonitor monitor)
     {
         weight.Apply(r, u);
@@ -32,7 +32,7 @@ internal sealed class SelfDualCg(
             weight.Apply(q, t);
             var alpha = monitor.Positive(rho) / monitor.Positive(Dot(q, t));
             r.Subtract(alpha * q);
-            u.Subtract(alpha * t);
+            UpdateWeightedResidual(r, alpha);
             var norm = Norm(r);
 
             (var previous, rho) = (rho, Descent(out z));
@@ -41,6 +41,19 @@ internal sealed class SelfDualCg(
             p.Set(z + (beta * p));
             monitor.HaltUnless(floor[0] < Scalar.Abs(rho), Halt.Exhausted);
             guard?.Check(Scalar.Sqrt(ExhaustedRatio * Scalar.Abs(rho) / floor[0]), monitor);
+        }
+    }
+
+    // u = Mr. Forming it afresh reads less than its recurrence where M is diagonal.
+    private void UpdateWeightedResidual(DeviceVector r, Scalar alpha)
+    {
+        if (weight.IsPointwise)
+        {
+            weight.Apply(r, u);
+        }
+        else
+        {
+            u.Subtract(alpha * t);
         }
     }
 

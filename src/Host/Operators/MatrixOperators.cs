@@ -14,6 +14,12 @@ internal static class MatrixOperators
         }
 
         var diagonals = new DiagonalMatrix(workspace.Upload<int>(storage.Offsets), workspace.Share(storage.Values), storage.Pitch);
+        if (!workspace.Device.IsAccelerator && matrix.Grid is { } grid)
+        {
+            var (period, repeating) = storage.FindRepeats(workspace.Workers, grid);
+            diagonals = diagonals with { Period = period, Repeating = repeating };
+        }
+
         return Operator.From(diagonals.Multiply, (diagonals with { IsTransposed = true }).Multiply);
     }
 

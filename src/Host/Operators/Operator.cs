@@ -5,7 +5,10 @@ namespace GpuSelfDual;
 /// <summary>A linear map on the device. Matrices, weights, preconditioners and inner solvers are all of this kind.</summary>
 internal abstract class Operator
 {
-    public static Operator Identity { get; } = Symmetric((x, y) => y.Set(x));
+    public static Operator Identity { get; } = Pointwise((x, y) => y.Set(x));
+
+    /// <summary>Whether it is diagonal, so that applying it costs no more than any other vector update.</summary>
+    public bool IsPointwise { get; private init; }
 
     /// <summary>Overwrites y, which is never x, and leaves x as it was.</summary>
     public abstract void Apply(DeviceVector x, DeviceVector y);
@@ -43,11 +46,11 @@ internal abstract class Operator
         double first = entries[0];
         if (!entries.ContainsAnyExcept(first))
         {
-            return Symmetric((x, y) => y.Set(first * x));
+            return Pointwise((x, y) => y.Set(first * x));
         }
 
         var diagonal = workspace.Vector(entries);
-        return Symmetric((x, y) => y.SetProduct(diagonal, x));
+        return Pointwise((x, y) => y.SetProduct(diagonal, x));
     }
 
     /// <summary>The square operator that applies this one and then the next.</summary>
@@ -89,6 +92,8 @@ internal abstract class Operator
         Apply(x, r);
         r.Set(b - r);
     }
+
+    private static Delegating Pointwise(Action<DeviceVector, DeviceVector> apply) => new(apply, apply) { IsPointwise = true };
 
     private sealed class Delegating(Action<DeviceVector, DeviceVector> apply, Action<DeviceVector, DeviceVector> applyTranspose)
         : Operator

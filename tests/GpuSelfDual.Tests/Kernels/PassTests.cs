@@ -59,6 +59,25 @@ public class PassTests
     }
 
     [Theory]
+    [InlineData(37, 90, 1)]
+    [InlineData(700, 3, 1)]
+    [InlineData(9, 11, 30)]
+    public void RepeatingDiagonalsMultiplyAsTheOthersDoAndOneOddEntryCounts(int nx, int ny, int nz)
+    {
+        using var device = TestDevices.Open("cpu");
+        var constant = GridMatrices.Wind(GridMatrices.GridOf(nx, ny, nz), 50, -30, 20);
+        var x = Dense.RandomVector(constant.RowCount, 1);
+        foreach (int oddRow in (int[])[-1, 0, nx, constant.RowCount / 2, constant.RowCount - 1])
+        {
+            var a = constant.Map((i, _, value) => i == oddRow ? 2 * value : value);
+            var map = new HostMatrix(device.Root, a).ToOperator(device.Root);
+
+            Dense.AssertClose(a.Multiply(x), map.Times(device.Root, x), 1e-14);
+            Dense.AssertClose(a.Transpose().Multiply(x), map.Times(device.Root, x, transposed: true), 1e-14);
+        }
+    }
+
+    [Theory]
     [MemberData(nameof(TestDevices.All), MemberType = typeof(TestDevices))]
     public void AnUpdateDoesNotDisturbTheProductBeforeIt(string name)
     {
