@@ -7,9 +7,7 @@ internal sealed class BenchTarget
 {
     public BenchTarget(SolverOptions options)
     {
-        var device = options.Device != SolverDevice.Auto ? options.Device
-            : Accelerators.CudaProblem is null ? SolverDevice.Cuda()
-            : SolverDevice.Cpu;
+        var device = options.Device.Resolved;
         int threads = options.Threads ?? Environment.ProcessorCount;
         Tested = options with { Device = device, Threads = threads };
         Reference = options with { Device = SolverDevice.Cpu, Threads = device == SolverDevice.Cpu ? 1 : threads };

@@ -8,7 +8,7 @@ internal sealed class DevicesCommand()
     public override ExitCode Run(Invocation call)
     {
         var devices = SolverDevice.List();
-        string automatic = devices.Any(info => info.IsAvailable && info.Device == SolverDevice.Cuda()) ? "cuda:0" : "cpu";
+        string automatic = SolverDevice.Auto.Resolved.ToString();
         call.Report(
             () => new()
             {

@@ -28,7 +28,7 @@ internal sealed class EnergyBound : IDisposable
             // Diagonal dominance proves that As is semidefinite, and CG then converges only where the bound holds.
             // For any other matrix the proof is a Cholesky factorization.
             var s = a.SymmetricPart(workspace);
-            var inner = s.Size > Planner.SmallSize && s.IsDominant(1 + 1e-14) ? InnerSolver.Cg : InnerSolver.Exact;
+            var inner = s.Size > Planner.SmallSize && s.IsWeaklyDominant() ? InnerSolver.Cg : InnerSolver.Exact;
             var defaults = new SolverOptions { FactorizationBytes = options.FactorizationBytes };
             var inverses = new SymmetricInverses(workspace, defaults, new SolveState(null, stop), InnerTolerances.Fixed(InnerTolerance));
             inverse = inverses.Of(s, inner);

@@ -43,7 +43,7 @@ internal sealed class MatrixAnalyzer
             device.Workers.Checkpoint = stop.ThrowIfStopped;
             return new MatrixAnalyzer(device.Root, source, options, stop).Analyze();
         }
-        catch (SetupException stopped) when (stopped.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit)
+        catch (SetupException stopped) when (stopped.IsInterruption)
         {
             cancellationToken.ThrowIfCancellationRequested();
             throw new TimeoutException("The time limit was reached before the analysis was done. Raise it, or leave it unset.");
@@ -105,9 +105,8 @@ internal sealed class MatrixAnalyzer
                 Enumerable.Range(0, Size).Max(i => a.ColumnsOf(i) is [var first, ..] row ? Math.Max(i - first, row[^1] - i) : 0),
             DiagonalCount = system.Matrix.Diagonals?.Offsets.Length,
             GridSides = system.Matrix.Grid is not { } grid ? [] : grid.Nz > 1 ? [grid.Nx, grid.Ny, grid.Nz] : [grid.Nx, grid.Ny],
-            IsSymmetric =
-                HostMatrix.LargestMagnitude(skew.Csr.Values) <= 1e-12 * HostMatrix.LargestMagnitude(system.Matrix.Csr.Values),
-            IsSymmetricPartDominant = s.IsDominant(1 + 1e-14),
+            IsSymmetric = skew.Csr.IsNegligibleIn(system.Matrix.Csr),
+            IsSymmetricPartDominant = s.IsWeaklyDominant(),
             RecommendedOptions = new SolverOptions
             {
                 Method = route.Method,
@@ -184,7 +183,7 @@ internal sealed class MatrixAnalyzer
             var values = new RitzValues(scratch, Size, build(scratch), stop, preconditioner?.Value);
             return Math.Max(0, Report(name, values.Highest(Tolerance, maxSteps)));
         }
-        catch (SetupException failure) when (failure.Status is not (SolveStatus.Cancelled or SolveStatus.TimeLimit))
+        catch (SetupException failure) when (!failure.IsInterruption)
         {
             return Missing(name, failure);
         }

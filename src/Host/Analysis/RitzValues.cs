@@ -24,7 +24,7 @@ internal sealed class RitzValues
     {
         (this.stop, registers) = (stop, workspace.Scalars(2 * MostStepsPerWait));
         lanczos = new LanczosProcess(workspace, size, matrix, preconditioner ?? Operator.Identity);
-        lanczos.Start(SymmetricParts.RandomVector(workspace, size));
+        lanczos.Start(workspace.RandomVector(size));
     }
 
     public Ritz Lowest(double tolerance, int maxSteps) => Extreme(-1, tolerance, maxSteps);

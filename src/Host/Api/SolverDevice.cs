@@ -25,6 +25,9 @@ public sealed record SolverDevice
 
     internal Accelerator? Accelerator { get; }
 
+    /// <summary>The device that this one stands for on this machine. It is never <see cref="Auto"/>.</summary>
+    internal SolverDevice Resolved => this != Auto ? this : Accelerators.CudaProblem is null ? Cuda() : Cpu;
+
     /// <summary>An NVIDIA GPU, by its number.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The number is negative.</exception>
     public static SolverDevice Cuda(int index = 0)
@@ -66,9 +69,9 @@ public sealed record SolverDevice
             return new GpuDevice(Accelerator, threads, useDefaultStream: true);
         }
 
-        bool isCpu = this == Cpu || (this == Auto && Accelerators.CudaProblem is not null);
-        return isCpu
+        var device = Resolved;
+        return device == Cpu
             ? new CpuDevice(threads)
-            : new GpuDevice(this == Emulator ? Accelerators.Emulator : Accelerators.Gpu(gpu ?? 0), threads);
+            : new GpuDevice(device.gpu is { } index ? Accelerators.Gpu(index) : Accelerators.Emulator, threads);
     }
 }

@@ -79,7 +79,7 @@ internal sealed class CycleRunner
             method.Iterate(iterates.R, Monitor);
             halt = Monitor.Finish();
         }
-        catch (SetupException stopped) when (stopped.Status is SolveStatus.Cancelled or SolveStatus.TimeLimit)
+        catch (SetupException stopped) when (stopped.IsInterruption)
         {
             // A transpose is set up on first use, which is within the iteration.
             Monitor.Finish();

@@ -68,7 +68,7 @@ internal sealed class DeviceSystem : IDisposable
     private double Probe(Operator a)
     {
         using var scratch = workspace.Child();
-        var (w, product, scalars) = (SymmetricParts.RandomVector(scratch, Size), scratch.Vector(Size), scratch.Scalars());
+        var (w, product, scalars) = (scratch.RandomVector(Size), scratch.Vector(Size), scratch.Scalars());
         a.Apply(w, product);
         return ScaleFor(product.Normalize(scalars).Exponent, scalars.Dot(w, product).Read() < 0);
     }

@@ -58,8 +58,7 @@ internal static class OptionChecks
                 matrix!.RowCount == size && matrix.ColumnCount == size,
                 $"The {role} is {matrix.RowCount} by {matrix.ColumnCount}, but the matrix is {size} by {size}.");
             Check(
-                !isSymmetric
-                || HostMatrix.LargestMagnitude(matrix.SkewPart().Values) <= 1e-12 * HostMatrix.LargestMagnitude(matrix.Values),
+                !isSymmetric || matrix.SkewPart().IsNegligibleIn(matrix),
                 $"The {role} is not symmetric. Pass its symmetric part.");
         }
     }

@@ -5,6 +5,9 @@ internal sealed class SetupException(SolveStatus status, string message) : Excep
 {
     public SolveStatus Status { get; } = status;
 
+    /// <summary>Whether the caller stopped it, rather than the matrix.</summary>
+    public bool IsInterruption => Status is SolveStatus.Cancelled or SolveStatus.TimeLimit;
+
     public static SetupException NotDefinite(string evidence) => new(
         SolveStatus.NotPositiveDefinite,
         $"The symmetric part of the matrix is not positive definite: {evidence}. {StatusMessages.IndefiniteAdvice}");

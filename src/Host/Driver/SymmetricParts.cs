@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices;
 
 namespace GpuSelfDual;
@@ -12,7 +11,7 @@ internal static class SymmetricParts
     public static bool AreEqual(Workspace parent, DeviceSystem first, DeviceSystem second)
     {
         using var workspace = parent.Child();
-        var (w, product, difference) = (RandomVector(workspace, first.Size), workspace.Vector(first.Size), workspace.Vector(first.Size));
+        var (w, product, difference) = (workspace.RandomVector(first.Size), workspace.Vector(first.Size), workspace.Vector(first.Size));
         var scalars = workspace.Scalars();
         var size = scalars.Constant(0);
         difference.Clear();
@@ -27,18 +26,5 @@ internal static class SymmetricParts
         }
 
         return first.Scale == second.Scale && (scalars.Norm(difference) < 1e-14 * size).Read() != 0;
-    }
-
-    /// <summary>Entries between −½ and ½, the same on every run and device.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static DeviceVector RandomVector(Workspace workspace, int size)
-    {
-        var (values, random) = (workspace.HostArray<double>(size), new Random(1));
-        foreach (ref double value in values.Span)
-        {
-            value = random.NextDouble() - 0.5;
-        }
-
-        return new DeviceVector(workspace.Device, workspace.Move(values));
     }
 }

@@ -108,6 +108,9 @@ internal sealed unsafe class HostMatrix
         }).Contains(false);
     }
 
+    /// <summary>Dominance that allows equality up to rounding, as in the rows of a diffusion operator.</summary>
+    public bool IsWeaklyDominant() => IsDominant(1 + 1e-14);
+
     private HostMatrix Blend(Workspace owner, double alpha, double beta, Func<SparseMatrix, SparseMatrix> blendCsr)
     {
         SparseMatrix? blended = null;

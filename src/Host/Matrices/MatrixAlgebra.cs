@@ -81,6 +81,10 @@ internal static class MatrixAlgebra
         return MatrixAssembly.Normalize(a.RowCount, a.ColumnCount, [.. a.Starts], a.ColumnIndices.ToArray(), entries);
     }
 
+    /// <summary>Whether a part of a matrix, such as its skew part, is no more than rounding error in the whole.</summary>
+    public static bool IsNegligibleIn(this SparseMatrix part, SparseMatrix whole) =>
+        HostMatrix.LargestMagnitude(part.Values) <= 1e-12 * HostMatrix.LargestMagnitude(whole.Values);
+
     /// <summary>The first step of a counting sort: where each key's items start, then their total.</summary>
     public static int[] BucketStarts(ReadOnlySpan<int> keys, int keyCount)
     {

@@ -35,7 +35,7 @@ internal sealed class SymmetricInverses(Workspace workspace, SolverOptions optio
         InnerSolver.Jacobi => Jacobi.Create(workspace, matrix, keepPositive: true),
         InnerSolver.Line => LineSolver.Create(workspace, matrix, LineSolver.Pivots.KeepPositive).AsSymmetric(),
         InnerSolver.Minres or InnerSolver.Symmlq =>
-            Iterative(matrix.ToOperator(workspace), InnerPreconditioner(matrix, matrix.IsDominant(1 + 1e-14)), matrix.Size, inner),
+            Iterative(matrix.ToOperator(workspace), InnerPreconditioner(matrix, matrix.IsWeaklyDominant()), matrix.Size, inner),
         _ => Of(matrix, inner),
     };
 

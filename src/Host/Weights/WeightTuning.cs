@@ -61,7 +61,7 @@ internal sealed class WeightTuning(
     private double Rate(Operator matrix, Operator weight)
     {
         using var scratch = workspace.Child();
-        var (x, r, scalars) = (SymmetricParts.RandomVector(scratch, size), scratch.Vector(size), scratch.Scalars());
+        var (x, r, scalars) = (scratch.RandomVector(size), scratch.Vector(size), scratch.Scalars());
         matrix.Apply(x, r);
         double start = scalars.Norm(r).Read(), best = start;
         var monitor = new ConvergenceMonitor(scratch, stop, Halt.Converged) { Observer = norm => (best = Math.Min(best, norm)) > 0 };
