@@ -1,4 +1,5 @@
 using CSparse.Double.Factorization;
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Problems;
 using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;

@@ -1,6 +1,9 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
 using GpuSelfDual.Problems;
 using static GpuSelfDual.Benchmarks.Measure;
 

@@ -1,3 +1,5 @@
+using GpuSelfDual.Devices.Threading;
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Problems;
 using static GpuSelfDual.Benchmarks.Measure;
 
@@ -70,7 +72,7 @@ internal static class RelativesBenchmark
     {
         var alongX = new ConvectionDiffusion { DiffusionY = _ => 0 }.Assemble(Square).Matrix;
         var alongY = new ConvectionDiffusion { DiffusionX = _ => 0 }.Assemble(Square).Matrix;
-        using var workers = new Devices.WorkerTeam(Threads);
+        using var workers = new WorkerTeam(Threads);
         double h = Square.SpacingAlong(0);
         var product = RowAssembler.Multiply(workers, alongX, alongY);
         return fivePoint with { Matrix = MatrixAlgebra.Add(1, fivePoint.Matrix, -h * h / 3, product) };

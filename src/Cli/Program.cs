@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Running;
 
 using var interruption = new CancellationTokenSource();
 long firstSignal = 0;

@@ -1,12 +1,14 @@
 using System.Text.Json.Nodes;
+using GpuSelfDual.Cli.Commands;
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
 
 namespace GpuSelfDual.Cli;
 
 /// <summary>Parses a command line, runs it, and turns every failure into a message and an exit code.</summary>
 internal static class Tool
 {
-    public const string Name = "gpuselfdual";
-
     public static int Run(string[] args, Terminal terminal, CancellationToken cancellation)
     {
         string[] words = args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args;
@@ -38,7 +40,7 @@ internal static class Tool
 
     public static Command CreateRoot()
     {
-        var root = new Command(Name, "Solves sparse linear systems Ax = b on an NVIDIA GPU or the CPU.")
+        var root = new Command(Terminal.ToolName, "Solves sparse linear systems Ax = b on an NVIDIA GPU or the CPU.")
         {
             new SolveCommand(),
             new CompareCommand(),

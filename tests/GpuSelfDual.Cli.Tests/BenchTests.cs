@@ -1,3 +1,6 @@
+using GpuSelfDual.Cli.Bench;
+using GpuSelfDual.Cli.Running;
+
 namespace GpuSelfDual.Tests;
 
 public sealed class BenchTests : ToolTest

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using GpuSelfDual.Cli.Input;
 using GpuSelfDual.Problems;
 
 namespace GpuSelfDual.Tests;

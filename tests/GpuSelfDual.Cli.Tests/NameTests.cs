@@ -1,4 +1,5 @@
 using System.CommandLine;
+using GpuSelfDual.Cli.Parsing;
 
 namespace GpuSelfDual.Tests;
 

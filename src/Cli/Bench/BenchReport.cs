@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Running;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Bench;
 
 /// <summary>What bench found.</summary>
 internal sealed record BenchReport(BenchTarget Target, IReadOnlyList<KernelCheck> Kernels, IReadOnlyList<SystemCheck> Systems)

@@ -1,6 +1,8 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Gpu;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Bench;
 
 /// <summary>The device that bench tests, and the one that it trusts: the CPU, on one thread if the CPU is also under test.</summary>
 internal sealed class BenchTarget

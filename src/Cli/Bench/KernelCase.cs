@@ -1,7 +1,12 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Algebraic;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Preconditioners;
 using GpuSelfDual.Problems;
+using GpuSelfDual.Structured;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Bench;
 
 /// <summary>One kind of kernel, as an operation y = f(x) that any device can build.</summary>
 /// <param name="Name">What reports call it.</param>

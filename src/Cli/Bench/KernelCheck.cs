@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Bench;
 
 /// <summary>A kernel's answer on one device against another's, and the seconds that one use takes on each.</summary>
 internal sealed record KernelCheck(

@@ -1,6 +1,11 @@
+using GpuSelfDual.Cli.Input;
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Cli.Solving;
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Problems;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Bench;
 
 /// <summary>A benchmark system solved with default options on one device and on another.</summary>
 internal sealed record SystemCheck(string Name, int Size, SolveSummary Tested, SolveSummary Reference, bool Matches)

@@ -1,6 +1,10 @@
 using System.Text.Json.Nodes;
+using GpuSelfDual.Cli.Input;
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Commands;
 
 internal sealed class AnalyzeCommand : ToolCommand
 {

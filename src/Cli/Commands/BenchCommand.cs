@@ -1,6 +1,10 @@
+using GpuSelfDual.Cli.Bench;
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
 using GpuSelfDual.Problems;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Commands;
 
 internal sealed class BenchCommand : ToolCommand
 {

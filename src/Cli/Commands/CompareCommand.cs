@@ -1,6 +1,12 @@
 using System.Text.Json.Nodes;
+using GpuSelfDual.Cli.Input;
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Plots;
+using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Cli.Solving;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Commands;
 
 internal sealed class CompareCommand : ToolCommand
 {

@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Commands;
 
 internal sealed class DevicesCommand()
     : ToolCommand("devices", "List the devices, and say why CUDA is unavailable if it is.", "devices")

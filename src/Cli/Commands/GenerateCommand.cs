@@ -1,6 +1,11 @@
 using System.Text.Json.Nodes;
+using GpuSelfDual.Cli.Input;
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Formats.Output;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Commands;
 
 internal sealed class GenerateCommand : ToolCommand
 {

@@ -1,7 +1,10 @@
 using System.Text.Json.Nodes;
-using GpuSelfDual.Problems;
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Problems.Paper;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Commands;
 
 internal sealed class PaperCommand : ToolCommand
 {

@@ -1,4 +1,11 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Input;
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Plots;
+using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Cli.Solving;
+
+namespace GpuSelfDual.Cli.Commands;
 
 internal sealed class SolveCommand : ToolCommand
 {

@@ -1,7 +1,8 @@
 using System.Text.Json.Nodes;
+using GpuSelfDual.Cli.Running;
 using GpuSelfDual.Problems;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Input;
 
 /// <summary>A system that was read or assembled, and where its parts came from.</summary>
 /// <param name="Name">The file or problem.</param>

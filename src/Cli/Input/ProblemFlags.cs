@@ -1,6 +1,9 @@
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
 using GpuSelfDual.Problems;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Input;
 
 /// <summary>A built-in system and its exact solution.</summary>
 internal sealed record BuiltProblem(InputSystem System, double[] Solution);

@@ -1,4 +1,7 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
+
+namespace GpuSelfDual.Cli.Input;
 
 /// <summary>Reads files under the flags for <see cref="ReadOptions"/>, and names those flags in its errors.</summary>
 internal sealed class ReadFlags

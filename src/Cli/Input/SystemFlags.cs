@@ -1,4 +1,8 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
+
+namespace GpuSelfDual.Cli.Input;
 
 /// <summary>The argument and flags that name a system: a matrix file or a built-in problem, and its right-hand sides.</summary>
 internal sealed class SystemFlags

@@ -1,4 +1,7 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
+
+namespace GpuSelfDual.Cli.Input;
 
 /// <summary>A file of vectors, and the flag that picks one of its columns.</summary>
 internal sealed class VectorFlag(string name, string description)

@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Output;
 
 /// <summary>Stops a long write on Ctrl-C, so that its unfinished file is removed.</summary>
 internal sealed class CancellableStream(Stream inner, CancellationToken cancellation) : Stream

@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Output;
 
 /// <summary>Relative residuals from a given iteration on, and what to call them.</summary>
 internal sealed record History(string Name, IReadOnlyList<double> Residuals, int FirstIteration = 0)

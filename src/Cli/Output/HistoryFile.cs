@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Formats.Output;
+
+namespace GpuSelfDual.Cli.Output;
 
 /// <summary>Writes residual histories as CSV: a row for each iteration, and a column for each history.</summary>
 internal static class HistoryFile

@@ -1,4 +1,8 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Formats.Output;
+
+namespace GpuSelfDual.Cli.Output;
 
 /// <summary>Checks before any work that each output can be written, and would replace neither an input nor another output.</summary>
 internal static class OutputPaths

@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
+using GpuSelfDual.Cli.Running;
 using Spectre.Console;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Output;
 
 /// <summary>Shows on a terminal what the tool is doing, and how many of the digits asked for the residual has gained.</summary>
 internal sealed class ProgressBar : IProgress<SolveProgress>, IDisposable

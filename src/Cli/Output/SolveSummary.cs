@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Output;
 
 /// <summary>A report for each right-hand side. Counts and times add up, and the rest is the worst column's.</summary>
 internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
@@ -59,6 +61,7 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
     public void Write(TextWriter output, IEnumerable<string> notes)
     {
         output.Field("method", $"{Describe(Worst.Outcome)}, on {Worst.Device}");
+        output.Field("route", Worst.Outcome.Description);
         output.Field("why", Worst.Outcome.Reason);
         foreach (var attempt in Worst.Attempts.Where(attempt => attempt != Worst.Outcome))
         {
@@ -97,6 +100,7 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
         ["inner"] = attempt.Inner is { } inner ? Names.InnerSolvers[inner] : null,
         ["iterated"] = attempt.Iterated,
         ["preconditioner"] = Names.Preconditioners[attempt.Preconditioner],
+        ["route"] = attempt.Description,
         ["reason"] = attempt.Reason,
         ["iterations"] = attempt.Iterations,
     };

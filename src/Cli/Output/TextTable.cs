@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Output;
 
 /// <summary>A table in plain aligned columns, which reads the same on a terminal and through a pipe.</summary>
 internal sealed class TextTable(params string[] headings)

@@ -1,4 +1,7 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Methods;
+
+namespace GpuSelfDual.Cli.Parsing;
 
 /// <summary>One entry of a comparison, such as gmres+ilu or sd-cgn+multigrid+iterated.</summary>
 internal sealed record Contender(

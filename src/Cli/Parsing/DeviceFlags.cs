@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Running;
+
+namespace GpuSelfDual.Cli.Parsing;
 
 /// <summary>The flags that say where a computation runs and what it may take.</summary>
 internal sealed class DeviceFlags

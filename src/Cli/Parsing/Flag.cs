@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Running;
+
+namespace GpuSelfDual.Cli.Parsing;
 
 /// <summary>Makes options of each kind of value. One that is absent reads as null, which leaves the library's default.</summary>
 internal static class Flag

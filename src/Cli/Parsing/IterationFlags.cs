@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Running;
+
+namespace GpuSelfDual.Cli.Parsing;
 
 /// <summary>The flags that hold for every method: when to stop, and how inner iterations run.</summary>
 internal sealed class IterationFlags

@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Running;
+
+namespace GpuSelfDual.Cli.Parsing;
 
 /// <summary>The flags that choose one method and what it is built from.</summary>
 internal sealed class MethodFlags

@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Parsing;
 
 /// <summary>The words that stand for an enum's members on the command line and in JSON.</summary>
 internal sealed class NameTable<T>(params (T Value, string Name)[] entries) where T : struct, Enum

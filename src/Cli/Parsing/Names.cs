@@ -1,6 +1,6 @@
 using GpuSelfDual.Problems;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Parsing;
 
 /// <summary>Scripts rely on these names, so they are spelled out and do not follow a rename in the library.</summary>
 internal static class Names

@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Parsing;
 
 /// <summary>Finds what a mistyped word was meant to be.</summary>
 internal static class Suggestions

@@ -1,6 +1,7 @@
 using System.CommandLine.Parsing;
+using GpuSelfDual.Cli.Running;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Parsing;
 
 /// <summary>Picks the most telling of a command line's faults.</summary>
 internal static class UsageErrors
@@ -10,7 +11,7 @@ internal static class UsageErrors
         var command = parsed.CommandResult.Command;
         if ((Stray(parsed, command) ?? FirstError(parsed) ?? (command is ToolCommand ? null : "Name a command.")) is { } fault)
         {
-            throw new UsageException($"{fault} See '{Tool.Name}{(command is ToolCommand ? $" {command.Name}" : "")} --help'.");
+            throw new UsageException($"{fault} See '{Terminal.ToolName}{(command is ToolCommand ? $" {command.Name}" : "")} --help'.");
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Globalization;
+using GpuSelfDual.Cli.Running;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Parsing;
 
 /// <summary>Reads the words of a command line, the same in every locale. A bad one throws a <see cref="UsageException"/>.</summary>
 internal static class Values

@@ -1,7 +1,7 @@
 using ScottPlot;
 using SkiaSharp;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Plots;
 
 /// <summary>Draws all text in a font that the tool carries, since a server may have none.</summary>
 internal sealed class BundledFont : IFontResolver

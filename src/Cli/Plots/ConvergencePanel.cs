@@ -1,7 +1,8 @@
+using GpuSelfDual.Cli.Output;
 using ScottPlot;
 using ScottPlot.TickGenerators;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Plots;
 
 /// <summary>Residual histories on a logarithmic scale.</summary>
 internal static class ConvergencePanel

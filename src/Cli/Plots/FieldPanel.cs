@@ -1,7 +1,7 @@
 using ScottPlot;
 using ScottPlot.TickGenerators;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Plots;
 
 /// <summary>The solution on its grid: a curve in 1D, a map in 2D, and a map of the middle plane in 3D.</summary>
 internal static class FieldPanel

@@ -2,7 +2,7 @@ using System.Text;
 using ScottPlot;
 using SkiaSharp;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Plots;
 
 /// <summary>Plots side by side in one picture.</summary>
 internal sealed class Figure : IDisposable

@@ -1,4 +1,7 @@
-namespace GpuSelfDual.Cli;
+using GpuSelfDual.Cli.Input;
+using GpuSelfDual.Matrices;
+
+namespace GpuSelfDual.Cli.Plots;
 
 /// <summary>A vector laid out on its grid, with x varying fastest.</summary>
 /// <param name="Values">One for each point.</param>

@@ -1,6 +1,11 @@
 using System.Runtime.CompilerServices;
+using GpuSelfDual.Cli.Input;
+using GpuSelfDual.Cli.Output;
+using GpuSelfDual.Cli.Parsing;
+using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Formats.Output;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Plots;
 
 /// <summary>The --plot flag. Nothing here loads the drawing libraries until a picture is asked for.</summary>
 internal static class PlotFile

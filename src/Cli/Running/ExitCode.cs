@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Running;
 
 internal enum ExitCode
 {

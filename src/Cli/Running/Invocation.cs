@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 
-namespace GpuSelfDual.Cli;
+namespace GpuSelfDual.Cli.Running;
 
 /// <summary>One run of a command: its arguments, its terminal and its Ctrl-C.</summary>
 internal sealed record Invocation(ParseResult Parsed, Terminal Terminal, bool WantsJson, CancellationToken Cancellation)

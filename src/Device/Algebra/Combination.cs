@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Algebra;
 
 /// <summary>A vector times a host constant and, unless the slot is <see cref="NoSlot"/>, a scalar on the device.</summary>
 internal readonly record struct Term(DeviceVector Vector, int Slot, double Factor)

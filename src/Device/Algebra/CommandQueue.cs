@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Algebra;
 
 /// <summary>
 /// Fuses a solver's statements. It holds one pass and one scalar program that runs after it, and launches them only

@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Memory;
+
+namespace GpuSelfDual.Devices.Algebra;
 
 /// <summary>A vector in device memory. Its operations are queued, and neighbouring ones run as one kernel.</summary>
 internal sealed class DeviceVector(ComputeDevice device, DeviceArray<double> array)

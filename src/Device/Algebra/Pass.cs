@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Layouts;
+
+namespace GpuSelfDual.Devices.Algebra;
 
 /// <summary>target = value, or the entrywise product of the value's two vectors; skipped if scalar Condition is zero.</summary>
 internal readonly record struct Update(DeviceVector Target, Combination Value, int Condition = Term.NoSlot, bool IsProduct = false);

@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Algebra;
 
 /// <summary>
 /// A number that stays on the device. Arithmetic on it queues an instruction, so a recurrence costs no wait.

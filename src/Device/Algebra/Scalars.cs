@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Algebra;
 
 /// <summary>One solver's share of the device's scalars: numbered registers, then a ring of slots for results.</summary>
 internal sealed class Scalars : IDisposable

@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Algebra;
 
 /// <summary>Hands out ranges of the device's scalar slots, first fit.</summary>
 internal sealed class SlotAllocator

@@ -1,6 +1,9 @@
 using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Cpu;
 
 /// <summary>SIMD kernels on the host's threads. Results have the same bits for any thread count.</summary>
 internal sealed unsafe class CpuDevice : ComputeDevice

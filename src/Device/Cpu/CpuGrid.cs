@@ -1,8 +1,11 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using static GpuSelfDual.Devices.Simd;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Threading;
+using static GpuSelfDual.Devices.Cpu.Simd;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Cpu;
 
 /// <summary>The line relaxation and the transfers of structured multigrid.</summary>
 internal sealed unsafe class CpuGrid

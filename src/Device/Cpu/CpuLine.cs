@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using static GpuSelfDual.Devices.Simd;
+using GpuSelfDual.Devices.Layouts;
+using static GpuSelfDual.Devices.Cpu.Simd;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Cpu;
 
 /// <summary>
 /// Solves one factored tridiagonal line that is contiguous in memory. Each sweep is a recurrence yᵢ = gᵢ + mᵢ·yᵢ₋₁.

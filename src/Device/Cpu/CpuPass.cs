@@ -1,8 +1,11 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using static GpuSelfDual.Devices.Simd;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Threading;
+using static GpuSelfDual.Devices.Cpu.Simd;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Cpu;
 
 /// <summary>
 /// Runs a pass a block of rows at a time, so that each statement finds the last one's results in the first-level

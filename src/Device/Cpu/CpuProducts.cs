@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using static GpuSelfDual.Devices.Simd;
+using GpuSelfDual.Devices.Layouts;
+using static GpuSelfDual.Devices.Cpu.Simd;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Cpu;
 
 /// <summary>y = Ax on rows first to end.</summary>
 internal static unsafe class CpuProducts

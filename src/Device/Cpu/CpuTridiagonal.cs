@@ -1,8 +1,11 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using static GpuSelfDual.Devices.Simd;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Threading;
+using static GpuSelfDual.Devices.Cpu.Simd;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Cpu;
 
 /// <summary>Batched tridiagonal solves: line by line where lines are contiguous, otherwise many lines side by side.</summary>
 internal sealed unsafe class CpuTridiagonal

@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using static GpuSelfDual.Devices.Simd;
+using static GpuSelfDual.Devices.Cpu.Simd;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Cpu;
 
 /// <summary>Entrywise loops over rows first to end. A target may be one of its sources.</summary>
 internal static unsafe class CpuVectors

@@ -1,8 +1,10 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Memory;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Cpu;
 
 /// <summary>Four doubles at a time. The width is fixed so that the order of a sum does not depend on the processor.</summary>
 internal static unsafe class Simd

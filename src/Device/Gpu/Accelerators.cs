@@ -4,7 +4,7 @@ using ILGPU.Runtime;
 using ILGPU.Runtime.CPU;
 using ILGPU.Runtime.Cuda;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu;
 
 /// <summary>The process's accelerators. Each is opened on first use and kept, along with its compiled kernels.</summary>
 internal static class Accelerators

@@ -1,6 +1,10 @@
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Gpu.Kernels;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
 using ILGPU;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu;
 
 /// <summary>Accelerator memory. Without an owner it is a user's buffer, which disposal leaves alone.</summary>
 internal sealed class GpuArray<T>(ArrayView<T> view, IDisposable? owner) : DeviceArray<T>(view.IntLength) where T : unmanaged

@@ -1,11 +1,15 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Gpu.Kernels;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
 using ILGPU;
 using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
 using static System.FormattableString;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu;
 
 /// <summary>Memory and transfers on an ILGPU accelerator: a CUDA GPU, or the emulator that runs the same kernels.</summary>
 internal sealed class GpuDevice : ComputeDevice
@@ -48,14 +52,6 @@ internal sealed class GpuDevice : ComputeDevice
     public override bool IsAccelerator => true;
 
     public AcceleratorStream Stream { get; }
-
-    /// <summary>Whether an exception is ILGPU's report of a failed driver call or compilation.</summary>
-    public static bool IsFailure(Exception error) => error is AcceleratorException or InternalCompilerException;
-
-    public static DeviceException Explain(Exception failure) => new(
-        $"The GPU failed: {failure.Message}. Check it with nvidia-smi, or use the cpu device.",
-        failure,
-        isOutOfMemory: failure is CudaException { Error: nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY) });
 
     /// <summary>A user's buffer as a vector, with no copy.</summary>
     public DeviceVector Wrap(ArrayView<double> view) => new(this, new GpuArray<double>(view, null));

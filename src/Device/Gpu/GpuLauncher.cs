@@ -1,8 +1,11 @@
 using System.Runtime.InteropServices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Gpu.Kernels;
+using GpuSelfDual.Devices.Layouts;
 using ILGPU;
 using ILGPU.Runtime;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu;
 
 /// <summary>Turns device operations into kernel arguments and launch sizes. It never waits for the device.</summary>
 internal sealed class GpuLauncher(
@@ -42,8 +45,8 @@ internal sealed class GpuLauncher(
     {
         var shape = new RecurrenceShape(x.Length, lines.Stride, lines.BlockLength);
         var pivots = lines.InversePivots.View();
-        Solve(shape, new Recurrence(Recurrence.Forward, lines.Lower.View(), pivots, b.View(), x.View()), lines.Carries.View());
-        Solve(shape, new Recurrence(Recurrence.Backward, lines.Upper.View(), pivots, x.View(), x.View()), lines.Carries.View());
+        Solve(shape, new Recurrence(Recurrence.Forward, lines.Lower.View(), pivots, b.View(), x.View()), lines.Room.View());
+        Solve(shape, new Recurrence(Recurrence.Backward, lines.Upper.View(), pivots, x.View(), x.View()), lines.Room.View());
     }
 
     public void Solve(TriangularMatrix triangle, DeviceVector b, DeviceVector x)

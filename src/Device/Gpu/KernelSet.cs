@@ -1,10 +1,12 @@
 using System.Reflection;
 using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Gpu.Kernels;
+using GpuSelfDual.Devices.Layouts;
 using ILGPU;
 using ILGPU.Runtime;
 using Doubles = ILGPU.ArrayView<double>;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu;
 
 /// <summary>Every kernel. Each is compiled on first use, once for each accelerator, whichever solver asks.</summary>
 internal sealed class KernelSet

@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Layouts;
 
 /// <summary>
 /// The geometry of halving a grid along y (AlongY is 1) or z (0). A line's position is <c>along</c> that axis and

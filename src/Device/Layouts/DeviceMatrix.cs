@@ -1,10 +1,9 @@
-namespace GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Memory;
 
-/// <summary>A matrix that a <see cref="Pass"/> can multiply by.</summary>
-internal abstract record DeviceMatrix
-{
-    public void Multiply(DeviceVector x, DeviceVector y) => y.Device.Queue.Add(new Product(this, x, y));
-}
+namespace GpuSelfDual.Devices.Layouts;
+
+/// <summary>A matrix that a pass can multiply by.</summary>
+internal abstract record DeviceMatrix;
 
 internal sealed record CsrMatrix(DeviceArray<int> Starts, DeviceArray<int> Columns, DeviceArray<double> Values) : DeviceMatrix;
 

@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Memory;
+
+namespace GpuSelfDual.Devices.Layouts;
 
 /// <summary>
 /// The stencil of Scale·A, with its x-lines factored. Couplings are in single precision, which the scale keeps in

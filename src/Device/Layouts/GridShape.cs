@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Layouts;
 
 /// <summary>
 /// A grid seen as Ny·Nz lines along x, and where a stencil's coefficients lie: line after line, and within a line one

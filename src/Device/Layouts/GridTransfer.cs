@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Memory;
+
+namespace GpuSelfDual.Devices.Layouts;
 
 /// <summary>
 /// Interpolation P from the grid that keeps the odd lines along one axis. Each dropped line has two padded rows of

@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Layouts;
 
 /// <summary>
 /// Lines that do not touch each other: (Y + i·StepY, Z + i·StepZ + 2j) for i below Count and j below Planes.

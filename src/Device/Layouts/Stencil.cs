@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Layouts;
 
 /// <summary>Numbers the 27 points around a grid node, so that a set of them is a bit mask.</summary>
 internal static class Stencil

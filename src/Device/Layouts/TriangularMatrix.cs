@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Memory;
+
+namespace GpuSelfDual.Devices.Layouts;
 
 /// <summary>A matrix that is triangular in some order of its rows, stored in that order.</summary>
 /// <param name="OffDiagonal">Its row k holds the off-diagonal entries of row Rows[k].</param>

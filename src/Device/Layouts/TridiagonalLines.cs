@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Memory;
+
+namespace GpuSelfDual.Devices.Layouts;
 
 /// <summary>
 /// LU factors of a matrix that couples row i only to rows i ± Stride. A solve is two linear recurrences:
@@ -9,16 +11,7 @@ namespace GpuSelfDual.Devices;
 /// <param name="Lower">The entries below the diagonal, 0 where a line starts.</param>
 /// <param name="Upper">The entries above the diagonal, 0 where a line ends.</param>
 /// <param name="InversePivots">d in the formulas above.</param>
-/// <param name="Carries">Room for an accelerator to join the pieces of long lines.</param>
+/// <param name="Room">Room for an accelerator to join the pieces of long lines.</param>
 internal sealed record TridiagonalLines(
     int Stride, int BlockLength, DeviceArray<double> Lower, DeviceArray<double> Upper,
-    DeviceArray<double> InversePivots, DeviceArray<double> Carries)
-{
-    public static TridiagonalLines Create(
-        Workspace workspace, int stride, int blockLength, HostArray<double> lower, HostArray<double> upper, HostArray<double> inversePivots)
-    {
-        int carries = workspace.Device.IsAccelerator ? new RecurrenceShape(lower.Length, stride, blockLength).TotalCarries : 0;
-        return new(stride, blockLength, workspace.Move(lower), workspace.Move(upper), workspace.Move(inversePivots),
-            workspace.Own(workspace.Device.Allocate<double>(carries)));
-    }
-}
+    DeviceArray<double> InversePivots, DeviceArray<double> Room);

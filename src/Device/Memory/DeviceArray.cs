@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Memory;
 
 /// <summary>Memory that one kind of device can reach. Disposing it twice is harmless.</summary>
 internal abstract class DeviceArray<T>(int length) : IDisposable where T : unmanaged

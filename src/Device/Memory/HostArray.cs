@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Memory;
 
 /// <summary>Uninitialised, aligned host memory outside the garbage-collected heap.</summary>
 internal sealed unsafe class HostArray<T> : DeviceArray<T> where T : unmanaged

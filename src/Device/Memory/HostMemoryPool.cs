@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Memory;
 
 /// <summary>
 /// Native memory, with large blocks kept for a few seconds after use. Faulting fresh pages in can cost more than

@@ -1,7 +1,16 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Failures;
+using GpuSelfDual.Estimates;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Options;
+using GpuSelfDual.Planning;
+using GpuSelfDual.Preconditioners;
+using GpuSelfDual.Systems;
+using GpuSelfDual.Vocabulary;
 using static System.FormattableString;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Analysis;
 
 /// <summary>Computes a <see cref="MatrixAnalysis"/>. It works on the driver's scaled matrix, and scales what it reports back.</summary>
 internal sealed class MatrixAnalyzer
@@ -23,7 +32,7 @@ internal sealed class MatrixAnalyzer
 
     private int Size => system.Size;
 
-    private bool IsSmall => Size <= Planner.SmallSize;
+    private bool IsSmall => Size <= SystemSizes.Small;
 
     private double Tolerance => IsSmall ? 1e-10 : 1e-2;
 
@@ -48,9 +57,9 @@ internal sealed class MatrixAnalyzer
             cancellationToken.ThrowIfCancellationRequested();
             throw new TimeoutException("The time limit was reached before the analysis was done. Raise it, or leave it unset.");
         }
-        catch (Exception error) when (GpuDevice.IsFailure(error))
+        catch (Exception error) when (GpuFailure.Is(error))
         {
-            throw GpuDevice.Explain(error);
+            throw GpuFailure.Explain(error);
         }
     }
 
@@ -58,18 +67,18 @@ internal sealed class MatrixAnalyzer
     {
         var (high, low) = (spectrum.Highest(Tolerance / 10), spectrum.Lowest(Tolerance));
         var definiteness = spectrum.Classify(Tolerance);
-        bool isDefinite = definiteness == Definiteness.PositiveDefinite, isNegated = system.Scale < 0;
+        bool isDefinite = definiteness == Definiteness.PositiveDefinite, isNegated = system.Scaling.Factor < 0;
         var aa = skew.ToOperator(workspace);
         double skewNorm = Math.Sqrt(
             Highest("the norm of Aa", scratch => aa.Then(aa.Transposed(), scratch, Size), IsSmall ? 600 : 100) ?? double.NaN);
-        double bottom = Report($"the {(isNegated ? "largest" : "smallest")} eigenvalue of As", low) / system.Scale;
-        double top = Report($"the {(isNegated ? "smallest" : "largest")} eigenvalue of As", high) / system.Scale;
+        double bottom = Report($"the {(isNegated ? "largest" : "smallest")} eigenvalue of As", low) / system.Scaling.Factor;
+        double top = Report($"the {(isNegated ? "smallest" : "largest")} eigenvalue of As", high) / system.Scaling.Factor;
         var analysis = Describe() with
         {
             Definiteness = isDefinite && isNegated ? Definiteness.NegativeDefinite : definiteness,
             SmallestEigenvalue = Math.Min(bottom, top),
             LargestEigenvalue = Math.Max(bottom, top),
-            SkewNorm = skewNorm / Math.Abs(system.Scale),
+            SkewNorm = skewNorm / Math.Abs(system.Scaling.Factor),
         };
         if (!isDefinite)
         {
@@ -96,7 +105,7 @@ internal sealed class MatrixAnalyzer
     private MatrixAnalysis Describe()
     {
         var a = system.Source.Matrix!;
-        var route = Planner.Plan(system, options, workspace.Device.IsAccelerator)[0];
+        var route = Planner.Plan(system, options)[0];
         return new MatrixAnalysis
         {
             Size = Size,
@@ -110,9 +119,9 @@ internal sealed class MatrixAnalyzer
             RecommendedOptions = new SolverOptions
             {
                 Method = route.Method,
-                Inner = route.Inner ?? InnerSolver.Auto,
-                Iterated = route.Inner is null ? null : route.Iterated,
-                Preconditioner = route.Inner is null ? route.Preconditioner : Preconditioner.Auto,
+                Inner = route.Inverse?.Solver ?? InnerSolver.Auto,
+                Iterated = route.Inverse is null ? null : route.IsIterated,
+                Preconditioner = route.Inverse is null ? route.Preconditioner.Kind : Preconditioner.Auto,
             },
             Recommendation = route.ToString(),
             RecommendationReason = route.Reason,
@@ -156,7 +165,7 @@ internal sealed class MatrixAnalyzer
 
         if (!IsSmall)
         {
-            notes.Add(Invariant($"There is no estimate of kappa2. It needs factors of Aa, tried up to {Planner.SmallSize:N0} unknowns."));
+            notes.Add(Invariant($"There is no estimate of kappa2. It needs factors of Aa, tried up to {SystemSizes.Small:N0} unknowns."));
             return null;
         }
 

@@ -1,3 +1,5 @@
+using GpuSelfDual.Matrices;
+
 namespace GpuSelfDual;
 
 /// <summary>How good an x is, whichever solver it came from.</summary>

@@ -1,3 +1,7 @@
+using GpuSelfDual.Driver;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Systems;
 using ILGPU;
 using MathNet.Numerics.LinearAlgebra;
 

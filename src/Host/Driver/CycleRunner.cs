@@ -1,6 +1,9 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Methods;
+using GpuSelfDual.Systems;
+using GpuSelfDual.Vocabulary;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Driver;
 
 /// <summary>Runs a method in cycles, each from the true residual, until that meets the target or stops improving.</summary>
 internal sealed class CycleRunner

@@ -1,29 +1,38 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Planning;
+using GpuSelfDual.Recipes;
+using GpuSelfDual.Systems;
+using GpuSelfDual.Vocabulary;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Driver;
 
 /// <summary>Tries the planned routes in turn, and keeps the one that works set up for the next solve.</summary>
 internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, SolveState state, Iterates iterates)
 {
-    // For a route that was kept from an earlier matrix, although the plan for this one lacks it.
-    private const int InheritedPatience = 200;
+    // Within this factor of the target, another route may still gain the missing fraction of a digit.
+    private const double NearMiss = 10;
 
     private readonly CycleRunner cycles = new(device.Root, iterates, state);
     private DeviceSystem? system;
     private List<Route> routes = [];
     private int first;
-    private (Route Route, Workspace Workspace, IterativeMethod Method)? prepared;
+    private PreparedRoute? prepared;
 
     /// <summary>The route that a solve would start with.</summary>
     public Route Current =>
-        routes.Count > 0 ? routes[first] : new Route(options.Method, Preconditioner.None, "The solve ended before its set-up did.");
+        routes.Count > 0 ? routes[first] : new Route(options.Method, new NoPreconditioner(), "The solve ended before its set-up did.");
 
     /// <summary>Whether what is set up would serve another matrix with the same symmetric part.</summary>
     public bool CanOutliveMatrix => prepared is { Route.NeedsOnlySymmetricPart: true };
 
+    private DeviceSystem System => system!;
+
     public void Adopt(DeviceSystem next, bool keepSetup)
     {
-        (system, routes, first) = (next, [], 0);
+        system = next;
+        routes = [];
+        first = 0;
         if (!keepSetup)
         {
             Release();
@@ -51,7 +60,8 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
         for (int step = 0; ; step++)
         {
             int index = (first + step) % routes.Count;
-            var attempt = Try(routes[index], isLast: step == routes.Count - 1);
+            bool isLast = step == routes.Count - 1;
+            var (attempt, isHopeless) = Try(routes[index], isLast);
             if (attempt.Status is SolveStatus.Converged or SolveStatus.Cancelled or SolveStatus.TimeLimit)
             {
                 // A b that no route solves says nothing about the next one, so only these ends move the starting point.
@@ -60,7 +70,7 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
             }
 
             singular ??= attempt.Status == SolveStatus.Singular ? attempt : null;
-            if (attempt.Status == SolveStatus.MaxIterations || attempt.Message == StatusMessages.RoundingLimit || step == routes.Count - 1)
+            if (isLast || isHopeless || attempt.Status == SolveStatus.MaxIterations)
             {
                 return singular ?? attempt;
             }
@@ -72,70 +82,71 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
     // A route that is already set up goes first.
     private List<Route> Plan()
     {
-        List<Route> plan = [.. Planner.Plan(system!, options, device.IsAccelerator)];
-        if (prepared is { } kept)
+        List<Route> plan = [.. Planner.Plan(System, options)];
+        if (prepared is { Route: var kept })
         {
-            int index = plan.FindIndex(route => route with { Reason = kept.Route.Reason, Patience = kept.Route.Patience } == kept.Route);
+            int index = plan.FindIndex(kept.SetsUpLike);
             if (index < 0)
             {
-                plan.Insert(0, kept.Route with { Reason = "It was set up for the same symmetric part.", Patience = InheritedPatience });
+                plan.Insert(0, kept with { Reason = "It was set up for the same symmetric part.", Patience = Patiences.Inherited });
             }
 
             first = Math.Max(index, 0);
-            prepared = kept with { Route = plan[first] };
+            prepared = prepared with { Route = plan[first] };
         }
 
         return plan;
     }
 
-    private SolveAttempt Try(Route route, bool isLast)
+    // An attempt is hopeless if it shows that no other route would do better.
+    private (SolveAttempt Attempt, bool IsHopeless) Try(Route route, bool isLast)
     {
-        var kept = ReferenceEquals(prepared?.Route, route) ? prepared?.Method : null;
+        bool isPrepared = ReferenceEquals(prepared?.Route, route);
         int before = state.Iterations;
         SolveAttempt End(SolveStatus status, string? message = null) =>
-            state.Record(route, status, state.Iterations - before, message, kept is not null);
+            state.Record(route, status, state.Iterations - before, message, isPrepared);
+
         if (iterates.HasConverged)
         {
-            return End(SolveStatus.Converged);
+            return (End(SolveStatus.Converged), false);
         }
 
         try
         {
-            var method = kept ?? state.SetUp(() => Prepare(route));
-            state.BeginAttempt(route.Patience, iterates.BestResidual);
-            var status = cycles.Run(method, options.MaxIterations);
-
-            // Near the limit another route may still gain the missing fraction of a digit, if trying it is cheap.
-            bool isHopeless = status is SolveStatus.Stagnated or SolveStatus.Breakdown or SolveStatus.Diverged
-                && (isLast || system!.Size > Planner.SmallSize || iterates.BestResidual > 10 * iterates.Target)
-                && iterates.IsAtRoundingLimit();
-            return isHopeless ? End(SolveStatus.Stagnated, StatusMessages.RoundingLimit) : End(status);
+            var status = Iterate(isPrepared ? prepared! : state.SetUp(() => Prepare(route)));
+            bool hasStalled = status is SolveStatus.Stagnated or SolveStatus.Breakdown or SolveStatus.Diverged;
+            bool isWorthAnotherTry = !isLast && System.Size <= SystemSizes.Small && iterates.BestResidual <= NearMiss * iterates.Target;
+            return hasStalled && !isWorthAnotherTry && iterates.IsAtRoundingLimit()
+                ? (End(SolveStatus.Stagnated, StatusMessages.RoundingLimit), true)
+                : (End(status), false);
         }
         catch (SetupException failure)
         {
             device.Queue.Resume();
-            return End(failure.Status, failure.Message);
+            return (End(failure.Status, failure.Message), false);
         }
     }
 
-    private IterativeMethod Prepare(Route route)
+    private SolveStatus Iterate(PreparedRoute ready)
+    {
+        foreach (string note in ready.Notes)
+        {
+            state.Note(note);
+        }
+
+        state.BeginAttempt(ready.Route.Patience, iterates.BestResidual);
+        return cycles.Run(ready.Method, options.MaxIterations);
+    }
+
+    private PreparedRoute Prepare(Route route)
     {
         state.Stop.ThrowIfStopped();
         Release();
-        var workspace = device.Root.Child();
-        try
-        {
-            // The method reaches A through this object, so that it survives a change of matrix.
-            var a = Operator.From((x, y) => system!.A.Apply(x, y), (x, y) => system!.A.ApplyTranspose(x, y));
-            var scaled = options with { CustomPreconditioner = options.CustomPreconditioner?.Times(1 / Math.Abs(system!.Scale)) };
-            var method = new RouteBuilder(workspace, system!, a, route, scaled, state, cycles.Monitor).Build();
-            prepared = (route, workspace, method);
-            return method;
-        }
-        catch
-        {
-            workspace.Dispose();
-            throw;
-        }
+
+        // The method reaches A through this object, so that it survives a change of matrix.
+        var a = Operator.From((x, y) => System.A.Apply(x, y), (x, y) => System.A.ApplyTranspose(x, y));
+        var entries = System.IsMatrixFree ? null : System.Matrix;
+        var setup = new Setup(device.Root.Child(), System.Size, a, entries, state.Inner) { Outer = cycles.Monitor };
+        return prepared = PreparedRoute.Build(route, setup);
     }
 }

@@ -1,6 +1,10 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Estimates;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Systems;
+using GpuSelfDual.Vocabulary;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Driver;
 
 /// <summary>Solves on one device: it brings the matrix and the vectors there, has the routes run, and reports.</summary>
 internal sealed class SolveEngine
@@ -15,7 +19,10 @@ internal sealed class SolveEngine
 
     public SolveEngine(ComputeDevice device, SolverOptions options, SolveState state, int size)
     {
-        (this.device, this.options, this.state, iterates) = (device, options, state, new Iterates(device.Root, size));
+        this.device = device;
+        this.options = options;
+        this.state = state;
+        iterates = new Iterates(device.Root, size);
         routes = new RouteRunner(device, options, state, iterates);
     }
 
@@ -44,7 +51,8 @@ internal sealed class SolveEngine
         double? errorBound = null;
         outcome ??= SolveAndBound(out errorBound);
         iterates.WriteBest(vectors);
-        return new SolveReport(state, outcome, device.Name, iterates.BestResidual, errorBound);
+        var record = state.Conclude(outcome, device.Name);
+        return new SolveReport(record with { RelativeResidual = iterates.BestResidual, EnergyErrorBound = errorBound });
     }
 
     // Puts a new or replaced matrix on the device. Returns null unless that was interrupted.
@@ -75,7 +83,7 @@ internal sealed class SolveEngine
             system = null;
         }
 
-        var next = new DeviceSystem(device.Root, source, RouteBuilder.IsScaleInvariant(options));
+        var next = new DeviceSystem(device.Root, source, Scaling.MayResize(options));
         try
         {
             routes.Adopt(next, keepSetup: system is not null && SymmetricParts.AreEqual(device.Root, system, next));
@@ -102,7 +110,7 @@ internal sealed class SolveEngine
         try
         {
             state.Stop.ThrowIfStopped();
-            bound ??= state.SetUp(() => new EnergyBound(device.Root, system!.Matrix, options, state.Stop));
+            bound ??= state.SetUp(() => new EnergyBound(device.Root, system!.Matrix, options.FactorizationBytes, state.Stop));
             errorBound = iterates.BoundError(bound);
             while (errorBound > options.ErrorBoundTolerance && outcome.Status == SolveStatus.Converged)
             {

@@ -1,23 +1,27 @@
 using System.Diagnostics;
+using GpuSelfDual.Methods;
+using GpuSelfDual.Planning;
+using GpuSelfDual.Reports;
+using GpuSelfDual.Vocabulary;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Driver;
 
 /// <summary>What the running solve has recorded so far. It outlives a move to another device.</summary>
-internal sealed class SolveState(IProgress<SolveProgress>? progress, StopSignal? stop = null)
+internal sealed class SolveState(IProgress<SolveProgress>? progress)
 {
     private long start;
     private int patience;
     private (int Iteration, double Residual) milestone;
 
-    public StopSignal Stop { get; } = stop ?? new();
+    public InnerWork Inner { get; } = new(new StopSignal());
+
+    public StopSignal Stop => Inner.Stop;
 
     public List<double> History { get; private set; } = [];
 
     public List<SolveAttempt> Attempts { get; private set; } = [];
 
     public List<string> Notes { get; private set; } = [];
-
-    public long InnerIterations { get; set; }
 
     public int Iterations => History.Count - 1;
 
@@ -26,16 +30,32 @@ internal sealed class SolveState(IProgress<SolveProgress>? progress, StopSignal?
 
     public TimeSpan SetupTime { get; private set; }
 
-    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(start);
-
     public void Begin(TimeSpan? timeLimit, CancellationToken cancellationToken)
     {
-        (History, Attempts, Notes, InnerIterations, SetupTime, start) = ([], [], [], 0, TimeSpan.Zero, Stopwatch.GetTimestamp());
+        start = Stopwatch.GetTimestamp();
+        History = [];
+        Attempts = [];
+        Notes = [];
+        Inner.Iterations = 0;
+        SetupTime = TimeSpan.Zero;
         Stop.Arm(timeLimit, cancellationToken);
     }
 
-    public void BeginAttempt(int iterationsPerDigit, double residual) =>
-        (patience, milestone, HasStalled) = (iterationsPerDigit, (Iterations, residual), false);
+    public void BeginAttempt(int iterationsPerDigit, double residual)
+    {
+        patience = iterationsPerDigit;
+        milestone = (Iterations, residual);
+        HasStalled = false;
+    }
+
+    /// <summary>Adds a remark to the report, unless it is there already.</summary>
+    public void Note(string remark)
+    {
+        if (!Notes.Contains(remark))
+        {
+            Notes.Add(remark);
+        }
+    }
 
     /// <summary>Records an iteration, and returns whether the attempt should go on.</summary>
     public bool Record(double relativeResidual)
@@ -57,6 +77,16 @@ internal sealed class SolveState(IProgress<SolveProgress>? progress, StopSignal?
         Attempts.Add(new SolveAttempt(route, status, iterations, message ?? StatusMessages.For(status), reusedSetup));
         return Attempts[^1];
     }
+
+    public SolveRecord Conclude(SolveAttempt outcome, string device) => new(outcome, device)
+    {
+        Attempts = Attempts.AsReadOnly(),
+        History = History.AsReadOnly(),
+        Notes = Notes.AsReadOnly(),
+        InnerIterations = Inner.Iterations,
+        SetupTime = SetupTime,
+        SolveTime = Stopwatch.GetElapsedTime(start) - SetupTime,
+    };
 
     public T SetUp<T>(Func<T> build)
     {

@@ -1,6 +1,10 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Failures;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Options;
+using GpuSelfDual.Systems;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Driver;
 
 /// <summary>Owns a solver's device: opens it for the first solve, and gives it up when it fails.</summary>
 internal sealed class SolverSession : IDisposable
@@ -15,7 +19,10 @@ internal sealed class SolverSession : IDisposable
     public SolverSession(SystemSource source, SolverOptions options)
     {
         OptionChecks.Validate(options, source);
-        (this.source, Options, choice, state) = (source, options, options.Device, new SolveState(options.Progress));
+        this.source = source;
+        Options = options;
+        choice = options.Device;
+        state = new SolveState(options.Progress);
     }
 
     public SolverOptions Options { get; }
@@ -41,7 +48,8 @@ internal sealed class SolverSession : IDisposable
         }
         catch (DeviceException failure) when (failure.IsOutOfMemory && choice == SolverDevice.Auto)
         {
-            (choice, moveNote) = (SolverDevice.Cpu, $"The solve moved to the cpu device. {failure.Message}");
+            choice = SolverDevice.Cpu;
+            moveNote = $"The solve moved to the cpu device. {failure.Message}";
             return SolveOnDevice(vectors, tolerance);
         }
     }
@@ -49,14 +57,15 @@ internal sealed class SolverSession : IDisposable
     public void Dispose()
     {
         device?.Dispose();
-        (device, engine) = (null, null);
+        device = null;
+        engine = null;
     }
 
     private SolveReport SolveOnDevice<TVectors>(TVectors vectors, double tolerance) where TVectors : IUserVectors, allows ref struct
     {
-        if (moveNote is not null && !state.Notes.Contains(moveNote))
+        if (moveNote is not null)
         {
-            state.Notes.Add(moveNote);
+            state.Note(moveNote);
         }
 
         try
@@ -70,10 +79,10 @@ internal sealed class SolverSession : IDisposable
             Dispose();
             throw;
         }
-        catch (Exception error) when (GpuDevice.IsFailure(error))
+        catch (Exception error) when (GpuFailure.Is(error))
         {
             Dispose();
-            throw GpuDevice.Explain(error);
+            throw GpuFailure.Explain(error);
         }
     }
 }

@@ -1,3 +1,7 @@
+using GpuSelfDual.Formats;
+using GpuSelfDual.Formats.Input;
+using GpuSelfDual.Formats.Output;
+
 namespace GpuSelfDual;
 
 /// <summary>

@@ -1,3 +1,8 @@
+using GpuSelfDual.Formats;
+using GpuSelfDual.Formats.Input;
+using GpuSelfDual.Formats.Output;
+using GpuSelfDual.Matrices;
+
 namespace GpuSelfDual;
 
 /// <summary>

@@ -1,8 +1,12 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Devices.Threading;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Matrices;
 
 /// <summary>A square matrix by diagonals on the host, laid out as <see cref="DiagonalMatrix"/> describes.</summary>
 internal sealed unsafe class DiagonalStorage

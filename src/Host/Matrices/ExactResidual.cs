@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Cpu;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Matrices;
 
 /// <summary>
 /// Residuals as if computed in twice the precision (Ogita, Rump and Oishi, 2005). Where |A||x| dwarfs b, a plain

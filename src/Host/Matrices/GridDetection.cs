@@ -1,6 +1,6 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Layouts;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Matrices;
 
 /// <summary>Recovers the 2D or 3D grid behind a matrix from its diagonals alone.</summary>
 internal static unsafe class GridDetection

@@ -1,8 +1,11 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Matrices;
 
 /// <summary>A square matrix as set-ups see it. Each form is made when first asked for, in the workspace's host memory.</summary>
 internal sealed unsafe class HostMatrix

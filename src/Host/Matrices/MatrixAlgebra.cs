@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Threading;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Matrices;
 
 /// <summary>Host operations on CSR matrices, each linear in the number of entries. Those given workers can be interrupted.</summary>
 internal static class MatrixAlgebra

@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Matrices;
 
 /// <summary>Validates users' arrays and brings them to the form that <see cref="SparseMatrix"/> keeps.</summary>
 internal static class MatrixAssembly

@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using static System.FormattableString;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Matrices;
 
 /// <summary>Checks on users' arguments that several entry points share.</summary>
 internal static class Require

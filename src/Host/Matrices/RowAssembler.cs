@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Devices.Threading;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Matrices;
 
 /// <summary>Sums the entries of one sparse row at a time, so that a matrix can be built by rows in parallel.</summary>
 internal sealed class RowAssembler(int columnCount)

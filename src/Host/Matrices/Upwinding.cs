@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Threading;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Matrices;
 
 /// <summary>
 /// Centred convection past cell Péclet 1 gives positive off-diagonal entries, which break multigrid and incomplete

@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>The preconditioned biconjugate gradient method (Fletcher, 1976).</summary>
 internal sealed class BiCg(Workspace workspace, int size, Operator a, Operator preconditioner) : IterativeMethod(workspace)

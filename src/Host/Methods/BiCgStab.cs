@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>BiCGSTAB, preconditioned on the right (van der Vorst, 1992).</summary>
 internal sealed class BiCgStab(Workspace workspace, int size, Operator a, Operator preconditioner) : IterativeMethod(workspace)

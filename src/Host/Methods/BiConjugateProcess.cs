@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>The two-sided Lanczos process in coupled two-term form, with no look-ahead. BiCG and QMR take their steps from it.</summary>
 internal sealed class BiConjugateProcess(Workspace workspace, int size, Operator a, Operator preconditioner)

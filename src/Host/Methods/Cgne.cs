@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>CGNE (Craig, 1955): CG on AAᵀy = b with x = Aᵀy, which minimizes the error. A preconditioner P puts AP in place of A.</summary>
 internal sealed class Cgne(Workspace workspace, int size, Operator a, Operator preconditioner) : IterativeMethod(workspace)

@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>Conjugate gradients squared, preconditioned on the right (Sonneveld, 1989).</summary>
 internal sealed class Cgs(Workspace workspace, int size, Operator a, Operator preconditioner) : IterativeMethod(workspace)

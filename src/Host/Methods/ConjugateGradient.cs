@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>Preconditioned CG for a symmetric positive definite A (Hestenes and Stiefel, 1952).</summary>
 internal class ConjugateGradient(Workspace workspace, int size, Operator a, Operator preconditioner)

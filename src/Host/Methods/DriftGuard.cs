@@ -1,6 +1,6 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>
 /// Restarts a self-dual method whose weight is applied inexactly. The inner residuals add up to a gap g, and the

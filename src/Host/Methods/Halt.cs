@@ -1,4 +1,4 @@
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>The values of the device's halt flag: why a cycle of iterations ended.</summary>
 internal enum Halt

@@ -1,6 +1,6 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>An iteration with all its memory. The driver restarts it, so it need only run one cycle.</summary>
 internal abstract class IterativeMethod(Workspace workspace)

@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>
 /// The preconditioned Lanczos process for K = A, or for K = AᵀMA. With vₖ = Puₖ and uᵢᵀvⱼ = δᵢⱼ it builds

@@ -1,6 +1,6 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>MINRES (Paige and Saunders, 1975). On a process for AᵀMA it is SD-MINRESN.</summary>
 internal class Minres : IterativeMethod

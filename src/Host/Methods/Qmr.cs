@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>
 /// QMR with no look-ahead (Freund and Nachtigal, 1991), preconditioned on the right. Its iterate is the mean of the BiCG

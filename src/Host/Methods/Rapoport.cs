@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>
 /// Rapoport's method (1978), which minimizes rᵀAs⁻¹r. In the inner product of a positive definite As, As⁻¹A is the

@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>
 /// SD-CGN: CG on AᵀMAx = AᵀMb (Ghoussoub and Moradifam). It carries r = b − Ax and u = Mr, and forms the symmetrized

@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>
 /// x += P(b − Ax), which converges if ρ(I − PA) &lt; 1. P = As⁻¹ and P = As⁻¹AᵀAs⁻¹ give the two simple iterations in the

@@ -1,6 +1,6 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>
 /// SYMMLQ (Paige and Saunders, 1975). On a process for AᵀMA it is SD-SYMMLQN. Its LQ point xᴸ and the CG point both lie

@@ -1,6 +1,6 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>
 /// The plane rotations that make a Lanczos matrix triangular, in the symbols of Paige and Saunders (1975). Step k gives

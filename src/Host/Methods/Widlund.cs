@@ -1,6 +1,7 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Methods;
 
 /// <summary>
 /// The method of Concus and Golub (1976) and Widlund (1978): Galerkin iterates for A preconditioned by a positive definite

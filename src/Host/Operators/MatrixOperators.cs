@@ -1,6 +1,8 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Matrices;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Operators;
 
 /// <summary>Puts matrices on the device.</summary>
 internal static class MatrixOperators

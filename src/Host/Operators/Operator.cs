@@ -1,6 +1,6 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Operators;
 
 /// <summary>A linear map on the device. Matrices, weights, preconditioners and inner solvers are all of this kind.</summary>
 internal abstract class Operator

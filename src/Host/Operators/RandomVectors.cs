@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Cpu;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Operators;
 
 internal static class RandomVectors
 {

@@ -1,9 +1,20 @@
-namespace GpuSelfDual;
+using GpuSelfDual.Methods;
+using GpuSelfDual.Recipes;
+using GpuSelfDual.Systems;
+using GpuSelfDual.Vocabulary;
+using GpuSelfDual.Weights;
+
+namespace GpuSelfDual.Planning;
 
 /// <summary>Turns measurements of a matrix into routes: the likely fastest first, the most robust last.</summary>
-internal sealed class AutomaticChoice(DeviceSystem system, Measurements measured, bool isAccelerator)
+internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
 {
-    private bool IsSmall => system.Size <= Planner.SmallSize;
+    // With incomplete factors GMRES is more robust than BiCGSTAB. Up to this size its 61 vectors take 100 MB.
+    private const int LargestForGmres = 200_000;
+
+    private readonly Measurements measured = make.Measured;
+
+    private bool IsSmall => system.Size <= SystemSizes.Small;
 
     /// <summary>The routes when nothing is given.</summary>
     public IEnumerable<Route> Routes()
@@ -11,93 +22,110 @@ internal sealed class AutomaticChoice(DeviceSystem system, Measurements measured
         if (!measured.IsLines && !measured.IsSymmetric && measured.SuitsJacobiWeight)
         {
             const string Reason = "The symmetric part is diagonally dominant, so its diagonal is a good weight and needs no set-up.";
-            yield return new Route(SolverMethod.SelfDualCg, Preconditioner.None, Reason)
-            {
-                Inner = InnerSolver.Jacobi,
-                Iterated = true,
-                Patience = 200,
-            };
+            var route = make.SelfDual(SolverMethod.SelfDualCg, InnerSolver.Jacobi, isIterated: true, Reason);
+            yield return route with { Patience = Patiences.CentredConvection };
         }
 
         if (!measured.IsLines && measured.IsSymmetric && measured.HasPositiveDiagonal)
         {
             var preconditioner = measured.SuitsJacobiWeight ? Preconditioner.Jacobi : Preconditioner.Multigrid;
-            yield return new Route(SolverMethod.Cg, preconditioner, "The matrix is symmetric, with a diagonal of one sign.")
-            {
-                Patience = 100,
-            };
+            var route = make.With(SolverMethod.Cg, preconditioner, "The matrix is symmetric, with a diagonal of one sign.");
+            yield return route with { Patience = Patiences.SymmetricMultigrid };
         }
 
-        // With incomplete factors GMRES is the more robust, where its 61 vectors are affordable.
         Route[] iterative = [.. Approximations(SolverMethod.BiCgStab, MethodFamily.General)];
         foreach (var route in iterative)
         {
-            yield return route.Preconditioner == Preconditioner.Ilu && system.Size <= 10 * Planner.SmallSize
-                ? route with { Method = SolverMethod.Gmres }
-                : route;
+            bool prefersGmres = route.Preconditioner.Kind == Preconditioner.Ilu && system.Size <= LargestForGmres;
+            yield return prefersGmres ? route with { Method = SolverMethod.Gmres } : route;
         }
 
         yield return Factorization(SolverMethod.Gmres);
-        yield return iterative[^1] with { Patience = 1000, Reason = "The factorization did not solve it, so an iteration gets more time." };
+        yield return iterative[^1] with
+        {
+            Patience = Patiences.Long,
+            Reason = "The factorization did not solve it, so an iteration gets more time.",
+        };
 
         const string LastReason = "CG on the row-scaled normal equations converges for any nonsingular matrix, if slowly.";
-        yield return new Route(SolverMethod.SelfDualCg, Preconditioner.None, LastReason) { Equilibrated = true, Patience = 2000 };
+        var normal = make.With(SolverMethod.SelfDualCg, Preconditioner.None, LastReason);
+        yield return normal with { Weight = new RowWeight(), Patience = Patiences.LastResort };
     }
 
     /// <summary>The preconditioners worth trying for a method that the user named. The last can always be built.</summary>
-    public IEnumerable<Route> Preconditioned(SolverMethod method, MethodFamily family)
+    public IEnumerable<Route> Preconditioned(SolverMethod method, MethodFamily family) =>
+        family == MethodFamily.Symmetric ? ForSymmetricMethod(method) : ForGeneralMethod(method, family);
+
+    private IEnumerable<Route> ForSymmetricMethod(SolverMethod method)
     {
-        if (family != MethodFamily.Symmetric)
+        if (measured.HasPositiveDiagonal && !measured.SuitsJacobiWeight)
         {
-            return [.. Approximations(method, family),
-                .. IsSmall ? [Factorization(method)] : (Route[])[],
-                new(method, Preconditioner.None, "No preconditioner helped.")];
+            var route = make.With(method, Preconditioner.Multigrid, "The diagonal has one sign.");
+            yield return route with { Patience = Patiences.SymmetricMultigrid };
         }
 
-        var simple = new Route(
-            method, measured.HasPositiveDiagonal ? Preconditioner.Jacobi : Preconditioner.None, "It is positive definite for this matrix.");
-        return measured.HasPositiveDiagonal && !measured.SuitsJacobiWeight
-            ? [new(method, Preconditioner.Multigrid, "The diagonal has one sign.") { Patience = 100 }, simple]
-            : [simple];
+        var simple = measured.HasPositiveDiagonal ? Preconditioner.Jacobi : Preconditioner.None;
+        yield return make.With(method, simple, "It is positive definite for this matrix.");
     }
 
-    private static Route Factorization(SolverMethod method) =>
-        new(method, Preconditioner.Lu, "The iterative choices stalled, which leaves a sparse LU factorization.") { Patience = 10 };
+    private IEnumerable<Route> ForGeneralMethod(SolverMethod method, MethodFamily family)
+    {
+        foreach (var route in Approximations(method, family))
+        {
+            yield return route;
+        }
+
+        if (IsSmall)
+        {
+            yield return Factorization(method);
+        }
+
+        yield return make.With(method, Preconditioner.None, "No preconditioner helped.");
+    }
+
+    private Route Factorization(SolverMethod method)
+    {
+        const string Reason = "The iterative choices stalled, which leaves a sparse LU factorization.";
+        return make.With(method, Preconditioner.Lu, Reason) with { Patience = Patiences.Exact };
+    }
 
     private IEnumerable<Route> Approximations(SolverMethod method, MethodFamily family)
     {
         if (measured.IsLines)
         {
-            yield return new Route(method, Preconditioner.Line, "The matrix is tridiagonal, or made of independent lines.")
-            {
-                Patience = 10,
-            };
+            const string Reason = "The matrix is tridiagonal, or made of independent lines.";
+            yield return make.With(method, Preconditioner.Line, Reason) with { Patience = Patiences.Exact };
         }
 
         // A sweep across the wind takes one line after another, which suits a few cores but would leave a GPU idle.
-        if (family == MethodFamily.General && measured.IsDiffusive && measured.SuitsSweep && (!isAccelerator || measured.IsCalmAcrossLines))
+        bool sweepSuitsDevice = !system.IsOnAccelerator || measured.IsCalmAcrossLines;
+        if (family == MethodFamily.General && measured.IsDiffusive && measured.SuitsSweep && sweepSuitsDevice)
         {
             const string Reason = "Convection in one direction dominates on a grid, so one sweep of line solves nearly solves it.";
-            yield return new Route(method, Preconditioner.Sweep, Reason) { Patience = measured.NeedsUpwinding ? 200 : 6 };
+            var route = make.With(method, Preconditioner.Sweep, Reason);
+            yield return route with { Patience = measured.NeedsUpwinding ? Patiences.CentredConvection : Patiences.Sweep };
         }
 
-        // With a small matrix, the factorization that follows is cheaper than waiting.
-        int patience = IsSmall ? 60 : 150;
+        int patience = IsSmall ? Patiences.SmallSystem : Patiences.LargeSystem;
         if (measured.IsDiffusive)
         {
-            string reason = system.Matrix.Grid is { } grid
-                ? $"The matrix is a convection-diffusion stencil on a {grid.Nx} x {grid.Ny}{(grid.Nz > 1 ? $" x {grid.Nz}" : "")} grid."
-                : "The symmetric part resembles diffusion, and there is no grid, so the hierarchy is algebraic.";
-            yield return new Route(method, Preconditioner.Multigrid, reason) { Patience = patience };
+            yield return make.With(method, Preconditioner.Multigrid, MultigridReason()) with { Patience = patience };
         }
 
-        if (!measured.HasZeroDiagonal && (measured.IsDiffusive ? !IsSmall && !measured.IsSymmetric : measured.MeanRow <= 2))
+        // Where multigrid has failed on a matrix that looks diffusive, scaling is worth a try only before a costly factorization.
+        bool isWorthScaling = measured.IsDiffusive ? !IsSmall && !measured.IsSymmetric : measured.IsDiffusiveByRows;
+        if (!measured.HasZeroDiagonal && isWorthScaling)
         {
             const string Reason = "The matrix may resemble diffusion once its rows are scaled.";
-            yield return new Route(method, Preconditioner.Multigrid, Reason) { Equilibrated = true, Patience = patience };
+            var scaled = new Scaled(make.RecipeFor(Preconditioner.Multigrid, method));
+            yield return make.With(method, scaled, Reason) with { Patience = patience };
         }
 
         const string IluReason = "Multigrid does not suit the matrix, so incomplete factors are tried.";
-        yield return new Route(method, Preconditioner.Ilu, IluReason) { Upwinded = measured.NeedsUpwinding, Patience = patience };
+        yield return make.With(method, Preconditioner.Ilu, IluReason) with { Patience = patience };
     }
+
+    private string MultigridReason() => system.Matrix.Grid is { } grid
+        ? $"The matrix is a convection-diffusion stencil on a {grid.Nx} x {grid.Ny}{(grid.Nz > 1 ? $" x {grid.Nz}" : "")} grid."
+        : "The symmetric part resembles diffusion, and there is no grid, so the hierarchy is algebraic.";
 }

@@ -1,6 +1,9 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Structured;
+using GpuSelfDual.Systems;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Planning;
 
 /// <summary>
 /// What a sample of rows says about a matrix, in about a millisecond. Sums of off-diagonal magnitudes are relative to
@@ -10,18 +13,44 @@ internal sealed class Measurements
 {
     private const int SampleSize = 1024;
 
+    // Its multiples spread over any grid, where a fixed stride could follow one edge.
+    private const double GoldenRatio = 0.6180339887498949;
+
+    // A skew part this small is the rounding error of an assembly.
+    private const double RoundingSkew = 1e-12;
+
+    // A row of diffusion sums to 1. Higher-order elements, obtuse cells and unequal neighbours bring As up to this,
+    // and A's own rows, which their neighbours' sizes do not enter, up to the second figure.
+    private const double DiffusiveSymmetricSum = 2.5;
+    private const double DiffusiveRowSum = 2;
+
+    // Less added diffusion than this changes incomplete factors too little to repay a copy of the matrix.
+    private const double NoticeableUpwinding = 0.01;
+
+    // With more than this, a hierarchy built on the upwinded matrix no longer fits A.
+    private const double HeavyUpwinding = 0.5;
+
+    // The diagonal needs about 9κ iterations. A hierarchy costs as much as 35 of them where it fits A, and 900 where it does not.
+    private const double JacobiConditionLimit = 4;
+    private const double JacobiConditionLimitWithoutHierarchy = 100;
+
+    // Pure upwind convection has a skew sum of 1. From this on, its cell Péclet number is above 4.
+    private const double DominantSkewSum = 0.7;
+
+    // A sweep beats multigrid where the wind across the lines is this many times the diffusion that it ignores.
+    private const double SweepPeclet = 8;
+
     public Measurements(DeviceSystem system)
     {
-        var (grid, a, scale) = (system.Matrix.Grid, system.Source.Matrix!, system.Scale);
+        var grid = system.Matrix.Grid;
+        var a = system.Source.Matrix!;
         IsLines = system.Matrix.Diagonals?.Offsets.Select(Math.Abs).Distinct().Count() <= 2;
-
-        // Steps of the golden ratio spread over any grid, where a fixed stride could follow one edge.
         int count = Math.Min(a.RowCount, SampleSize);
         var wind = new double[Stencil.Size];
         for (int sample = 0; sample < count; sample++)
         {
-            int i = count == a.RowCount ? sample : (int)((sample + 0.5) * 0.6180339887498949 % 1 * a.RowCount);
-            MeasureRow(a, scale, i, 1.0 / count, grid, wind);
+            int i = count == a.RowCount ? sample : (int)((sample + 0.5) * GoldenRatio % 1 * a.RowCount);
+            MeasureRow(a, system.Scaling.Factor, i, 1.0 / count, grid, wind);
         }
 
         if (grid is { } shape)
@@ -60,18 +89,25 @@ internal sealed class Measurements
     /// <summary>Whether no wind crosses a grid's x-lines, so that a sweep solves half of them at once.</summary>
     public bool IsCalmAcrossLines { get; private set; }
 
-    public bool IsSymmetric => LargestSkew <= 1e-12;
+    public bool IsSymmetric => LargestSkew <= RoundingSkew;
 
     /// <summary>Whether As looks like a discretized diffusion operator, as multigrid needs.</summary>
-    public bool IsDiffusive => HasPositiveDiagonal && (MeanSymmetric <= 2.5 || IsSymmetric);
+    public bool IsDiffusive => HasPositiveDiagonal && (MeanSymmetric <= DiffusiveSymmetricSum || IsSymmetric);
 
-    public bool NeedsUpwinding => IsDiffusive && MeanUpwinding > 0.01;
+    /// <summary>Whether it might, were its rows scaled.</summary>
+    public bool IsDiffusiveByRows => MeanRow <= DiffusiveRowSum;
+
+    public bool NeedsUpwinding => IsDiffusive && MeanUpwinding > NoticeableUpwinding;
 
     /// <summary>
     /// The diagonal is as good as a hierarchy when it nearly is the matrix, and also when strong centred convection
     /// leaves a hierarchy, built on the upwinded matrix, with about as many iterations at several times the cost.
     /// </summary>
-    public bool SuitsJacobiWeight => JacobiCondition <= (MeanUpwinding > 0.5 ? 100 : 4);
+    public bool SuitsJacobiWeight =>
+        JacobiCondition <= (MeanUpwinding > HeavyUpwinding ? JacobiConditionLimitWithoutHierarchy : JacobiConditionLimit);
+
+    /// <summary>The iterated form's condition number grows with ρ(As⁻¹Aa)², and the plain form's with that of As.</summary>
+    public bool FavoursPlainForm => !SuitsJacobiWeight && MeanSkew > DominantSkewSum;
 
     /// <summary>Gershgorin's bound on the condition number of A scaled by its diagonal; infinite unless As is dominant.</summary>
     public double JacobiCondition => HasPositiveDiagonal && LargestSymmetric < 1
@@ -79,7 +115,7 @@ internal sealed class Measurements
         : double.PositiveInfinity;
 
     // A sweep ignores the upwind-pointing couplings between lines. It beats multigrid if, on each axis, the wind across
-    // the lines is eight times as strong, or the whole wind carries the error out of the grid before it has spread.
+    // the lines far outweighs them, or the whole wind carries the error out of the grid before it has spread.
     private void JudgeWind(GridShape grid, double[] wind)
     {
         double Sum(int points) => Stencil.Each(points).Sum(point => wind[point]);
@@ -88,7 +124,8 @@ internal sealed class Measurements
                 (Sum(Stencil.Downward), Sum(Stencil.Upward))];
         int[] sides = [grid.Nx, grid.Ny, grid.Nz];
         double outflow = axes.Zip(sides, (axis, side) => Math.Abs(axis.Low - axis.High) / side).Sum();
-        SuitsSweep = axes[1..].All(axis => Math.Min(axis.Low, axis.High) <= Math.Max(Math.Abs(axis.Low - axis.High) / 8, 2 * outflow));
+        SuitsSweep = axes[1..].All(
+            axis => Math.Min(axis.Low, axis.High) <= Math.Max(Math.Abs(axis.Low - axis.High) / SweepPeclet, 2 * outflow));
         IsCalmAcrossLines = axes[1..].All(axis => LineSweep.IsCalm(axis.Low, axis.High));
     }
 
@@ -107,18 +144,24 @@ internal sealed class Measurements
             }
 
             // An entry with no mirror image stands in for a like one in this row's column, which a row does not show.
-            double entry = scale * a.Entries[k] / diagonal, mirror = scale * a[j, i] / diagonal, half = mirror == 0 ? 1 : 0.5;
+            double entry = scale * a.Entries[k] / diagonal, mirror = scale * a[j, i] / diagonal;
+            double half = mirror == 0 ? 1 : 0.5;
             double diffusion = Upwinding.Diffusion(entry, mirror);
-            (symmetric, skew) = (symmetric + (half * Math.Abs(entry + mirror)), skew + (half * Math.Abs(entry - mirror)));
-            (own, upwinding) = (own + Math.Abs(entry), upwinding + diffusion);
+            symmetric += half * Math.Abs(entry + mirror);
+            skew += half * Math.Abs(entry - mirror);
+            own += Math.Abs(entry);
+            upwinding += diffusion;
             for (int rest = grid?.Points ?? 0; rest != 0; rest &= rest - 1)
             {
                 wind[Stencil.First(rest)] += grid!.Value.Offset(Stencil.First(rest)) == j - i ? Math.Abs(entry - diffusion) : 0;
             }
         }
 
-        (LargestSymmetric, LargestSkew) = (Math.Max(LargestSymmetric, symmetric), Math.Max(LargestSkew, skew));
-        (MeanSymmetric, MeanSkew) = (MeanSymmetric + (share * symmetric), MeanSkew + (share * skew));
-        (MeanRow, MeanUpwinding) = (MeanRow + (share * own), MeanUpwinding + (share * upwinding));
+        LargestSymmetric = Math.Max(LargestSymmetric, symmetric);
+        LargestSkew = Math.Max(LargestSkew, skew);
+        MeanSymmetric += share * symmetric;
+        MeanSkew += share * skew;
+        MeanRow += share * own;
+        MeanUpwinding += share * upwinding;
     }
 }

@@ -1,34 +1,41 @@
-namespace GpuSelfDual;
+using GpuSelfDual.Preconditioners;
+using GpuSelfDual.Recipes;
+using GpuSelfDual.Weights;
 
-/// <summary>One complete choice of how to solve, with nothing left automatic.</summary>
-internal sealed record Route(SolverMethod Method, Preconditioner Preconditioner, string Reason)
+namespace GpuSelfDual.Planning;
+
+/// <summary>One complete choice of how to solve: a method with its preconditioner and, if it is self-dual, its weight.</summary>
+internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string Reason)
 {
-    public const int Unlimited = int.MaxValue;
+    public Recipe? Weight { get; init; }
 
-    /// <summary>How As⁻¹ is applied, or null if it is not.</summary>
-    public InnerSolver? Inner { get; init; }
-
-    public bool Iterated { get; init; }
-
-    /// <summary>Whether the preconditioner comes from <see cref="SolverOptions.Splitting"/>.</summary>
-    public bool Splits { get; init; }
-
-    /// <summary>Whether inner iterations set aside the options' fixed tolerance.</summary>
-    public bool AdaptsInnerTolerance { get; init; }
-
-    /// <summary>Whether the preconditioner or weight is built for scaled rows.</summary>
-    public bool Equilibrated { get; init; }
-
-    /// <summary>Whether incomplete factors are those of the upwinded matrix. Multigrid and the sweep always use it.</summary>
-    public bool Upwinded { get; init; }
+    /// <summary>The steps of GMRES between restarts.</summary>
+    public int Restart { get; init; } = 1;
 
     /// <summary>The iterations it may take to gain a digit before the next route is tried.</summary>
-    public int Patience { get; init; } = Unlimited;
+    public int Patience { get; init; } = Patiences.Unlimited;
 
-    public bool NeedsOnlySymmetricPart => Inner is not null;
+    /// <summary>How As⁻¹ is applied, or null if it is not.</summary>
+    public SymmetricInverse? Inverse => (Weight ?? Preconditioner).Layers.OfType<SymmetricInverse>().FirstOrDefault();
 
-    public override string ToString() => Method
-        + (Inner is not null ? $" ({(Iterated ? "iterated, " : "")}inner {Inner})" : Iterated ? " (iterated)" : "")
-        + (Splits ? " on the splitting" : "")
-        + (Preconditioner == Preconditioner.None ? "" : $" with {Preconditioner}");
+    public bool IsIterated => Preconditioner is SameAsWeight or SplittingTransform { IsIterated: true };
+
+    public bool NeedsOnlySymmetricPart => Inverse is not null;
+
+    /// <summary>Every layer, such as "BiCgStab; preconditioner: rows scaled(multigrid)".</summary>
+    public string Description => $"{Method}{(Weight is null ? "" : $"; weight: {Weight}")}; preconditioner: {Preconditioner}";
+
+    /// <summary>Whether what was built for one serves the other.</summary>
+    public bool SetsUpLike(Route other) => this with { Reason = other.Reason, Patience = other.Patience } == other;
+
+    /// <summary>The choice in a few words, such as "BiCgStab with Multigrid".</summary>
+    public override string ToString()
+    {
+        string?[] remarks = [IsIterated ? "iterated" : null, Inverse is null ? null : $"inner {Inverse.Solver}"];
+        string form = string.Join(", ", remarks.OfType<string>());
+        return Method
+            + (form.Length > 0 ? $" ({form})" : "")
+            + (Preconditioner.Layers.OfType<SplittingInverse>().Any() ? " on the splitting" : "")
+            + (Preconditioner.Kind == GpuSelfDual.Preconditioner.None ? "" : $" with {Preconditioner.Kind}");
+    }
 }

@@ -1,11 +1,15 @@
 using CSparse;
 using CSparse.Double.Factorization;
 using CSparse.Ordering;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Recipes;
+using GpuSelfDual.Vocabulary;
 using static System.FormattableString;
 using CscMatrix = CSparse.Double.SparseMatrix;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Preconditioners;
 
 /// <summary>CSparse's factorizations on the host, held to a memory budget and made interruptible.</summary>
 internal static class DirectSolvers
@@ -27,7 +31,10 @@ internal static class DirectSolvers
 
     /// <summary>LU with pivoting, of the equilibrated matrix. It also serves for symmetric indefinite matrices.</summary>
     public static Operator Lu(Workspace workspace, SparseMatrix a, long budget) =>
-        Equilibration.Build(workspace, a, columnsToo: true, scaled =>
+        SparseLu.Equilibrated(budget).Build(new Setup(workspace, new HostMatrix(workspace, a)));
+
+    /// <summary>LU with pivoting, of a matrix whose rows and columns have entries of at most 1.</summary>
+    public static Operator LuOfEquilibrated(Workspace workspace, SparseMatrix scaled, long budget)
     {
         var factors = Interruptibly(workspace, budget, guard =>
         {
@@ -37,14 +44,14 @@ internal static class DirectSolvers
             var (matrix, order) = Order(scaled, ordering, triangles: 2, guard);
 
             // A small matrix can afford the fill of stricter pivoting.
-            double threshold = !hasDiagonal ? 1 : a.RowCount <= 5000 ? 0.1 : 1e-3;
+            double threshold = !hasDiagonal ? 1 : scaled.RowCount <= 5000 ? 0.1 : 1e-3;
             return Factor(
                 () => SparseLU.Create(matrix, order, threshold, guard),
                 new SetupException(SolveStatus.Singular, "The LU factorization found no pivot in a column: the matrix is singular."));
         });
         Action<ReadOnlySpan<double>, Span<double>> solve = factors.Solve, solveTranspose = factors.SolveTranspose;
         return Operator.From((b, x) => workspace.Device.RunOnHost(b, x, solve), (b, x) => workspace.Device.RunOnHost(b, x, solveTranspose));
-    });
+    }
 
     // CSparse reports a failed pivot as a plain Exception.
     private static T Factor<T>(Func<T> factor, SetupException failure)

@@ -1,4 +1,4 @@
-namespace GpuSelfDual;
+namespace GpuSelfDual.Preconditioners;
 
 /// <summary>Says from the pattern alone whether a triangular factor stays within a number of entries, in time bounded by it.</summary>
 internal static class FillCount

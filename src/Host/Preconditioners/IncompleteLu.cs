@@ -1,13 +1,25 @@
 using System.Runtime.CompilerServices;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Threading;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Recipes;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Preconditioners;
 
 /// <summary>ILU(0). On an accelerator the substitutions go level by level, with the rows of a level side by side.</summary>
-internal static class IncompleteLu
+internal sealed record IncompleteLu : Recipe
 {
     // A pivot is kept at least this large beside its row, so that a zero diagonal weakens the factors without ending them.
     private const double SmallestPivot = 1e-8;
+
+    public override Preconditioner Kind => Preconditioner.Ilu;
+
+    protected override string Label => "ILU(0)";
+
+    public override Operator Build(Setup setup) => Create(setup.Workspace, setup.Matrix.Csr);
 
     public static Operator Create(Workspace workspace, SparseMatrix a)
     {

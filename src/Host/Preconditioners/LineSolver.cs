@@ -1,12 +1,25 @@
 using System.Runtime.CompilerServices;
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Recipes;
+using GpuSelfDual.Vocabulary;
 using static System.FormattableString;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Preconditioners;
 
 /// <summary>The inverse of the diagonal together with the most strongly coupled pair of off-diagonals, factored once.</summary>
-internal static unsafe class LineSolver
+internal sealed unsafe record LineSolver : Recipe
 {
+    public override Preconditioner Kind => Preconditioner.Line;
+
+    protected override string Label => "line solves";
+
+    public override Operator Build(Setup setup) => Create(setup.Workspace, setup.Matrix, Pivots.KeepLarge);
+
     public enum Pivots
     {
         /// <summary>The lines are the whole matrix, which must be positive definite.</summary>
@@ -83,7 +96,9 @@ internal static unsafe class LineSolver
                 d[i] = 1 / pivot;
             }
         });
-        var lines = TridiagonalLines.Create(workspace, stride, blockLength, lower, upper, diagonal);
+        int room = workspace.Device.IsAccelerator ? new RecurrenceShape(matrix.Size, stride, blockLength).TotalCarries : 0;
+        var lines = new TridiagonalLines(
+            stride, blockLength, workspace.Move(lower), workspace.Move(upper), workspace.Move(diagonal), workspace.Vector(room).Array);
         return (b, x) => workspace.Device.Solve(lines, b, x);
     }
 

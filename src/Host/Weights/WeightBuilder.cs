@@ -1,7 +1,10 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Estimates;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
 using static System.FormattableString;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Weights;
 
 /// <summary>Turns a weight's formula into an operator: it fills in what is automatic, and refuses what is out of range.</summary>
 /// <param name="workspace">Owns what is built.</param>

@@ -1,4 +1,4 @@
-namespace GpuSelfDual;
+namespace GpuSelfDual.Weights;
 
 /// <summary>The factories of <see cref="Weight"/>.</summary>
 internal enum WeightKind

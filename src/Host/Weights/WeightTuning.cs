@@ -1,6 +1,10 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Estimates;
+using GpuSelfDual.Methods;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Vocabulary;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Weights;
 
 /// <summary>
 /// Chooses the σ and τ of a weight (As + σI)⁻¹ + τI, a form that each of the paper's weights has up to a factor. Where As

@@ -1,4 +1,6 @@
-namespace GpuSelfDual.Problems;
+using GpuSelfDual.Problems.Grids;
+
+namespace GpuSelfDual.Problems.Equations;
 
 /// <summary>The three-point differences of an equation along one axis.</summary>
 /// <remarks>

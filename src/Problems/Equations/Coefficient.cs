@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace GpuSelfDual.Problems;
+namespace GpuSelfDual.Problems.Equations;
 
 /// <summary>A user's function whose values are checked as they are read.</summary>
 internal sealed class Coefficient(Func<GridPoint, double> function, string name, bool mayBeNegative)

@@ -1,3 +1,5 @@
+using GpuSelfDual.Problems.Equations;
+
 namespace GpuSelfDual.Problems;
 
 /// <summary>

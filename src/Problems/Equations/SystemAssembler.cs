@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace GpuSelfDual.Problems;
+namespace GpuSelfDual.Problems.Equations;
 
 /// <summary>Writes the rows of one system, in order, straight into sorted CSR arrays.</summary>
 internal sealed class SystemAssembler

@@ -1,3 +1,4 @@
+using GpuSelfDual.Problems.Grids;
 using static System.FormattableString;
 
 namespace GpuSelfDual.Problems;

@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Problems;
+namespace GpuSelfDual.Problems.Grids;
 
 /// <summary>Evenly spaced nodes on an interval. Nodes 0 to Count − 1 are interior; −1 and Count are its two ends.</summary>
 internal sealed class GridAxis(int count, double start, double end)

@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace GpuSelfDual.Problems;
+namespace GpuSelfDual.Problems.Paper;
 
 /// <summary>The tables that compare methods. Each printed row is the method's name and then its counts.</summary>
 internal static class MethodTables

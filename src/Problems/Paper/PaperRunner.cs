@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace GpuSelfDual.Problems;
+namespace GpuSelfDual.Problems.Paper;
 
 /// <summary>Runs the paper's solves from x = 0, to a relative residual of 1e-6 unless a table says otherwise.</summary>
 internal sealed class PaperRunner(SolverOptions given, CancellationToken cancellationToken)

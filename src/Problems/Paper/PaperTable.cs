@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Problems;
+namespace GpuSelfDual.Problems.Paper;
 
 /// <summary>A table of the paper, with each printed count beside the recomputed one.</summary>
 /// <param name="Name">One of <see cref="PaperTables.Names"/>.</param>

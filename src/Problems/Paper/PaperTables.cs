@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Problems;
+namespace GpuSelfDual.Problems.Paper;
 
 /// <summary>Recomputes the experiments of Ghoussoub and Moradifam. Tables are numbered in their order of appearance.</summary>
 internal static class PaperTables

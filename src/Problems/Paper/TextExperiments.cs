@@ -1,7 +1,10 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Preconditioners;
 using static System.FormattableString;
 
-namespace GpuSelfDual.Problems;
+namespace GpuSelfDual.Problems.Paper;
 
 /// <summary>The results that the paper gives in its text.</summary>
 internal static class TextExperiments

@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace GpuSelfDual.Problems;
+namespace GpuSelfDual.Problems.Paper;
 
 /// <summary>The tables that sweep a weight's parameters. Each ends with a row for the automatic choice, which the paper lacks.</summary>
 internal static class WeightTables

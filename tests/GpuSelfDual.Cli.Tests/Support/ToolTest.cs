@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using GpuSelfDual.Cli.Running;
 using MathNet.Numerics.LinearAlgebra;
 using static System.FormattableString;
 

@@ -1,3 +1,4 @@
+using GpuSelfDual.Matrices;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 

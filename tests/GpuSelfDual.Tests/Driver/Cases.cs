@@ -1,3 +1,5 @@
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Methods;
 using GpuSelfDual.Problems;
 
 namespace GpuSelfDual.Tests;

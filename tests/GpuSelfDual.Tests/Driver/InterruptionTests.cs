@@ -1,3 +1,9 @@
+using GpuSelfDual.Operators;
+using GpuSelfDual.Planning;
+using GpuSelfDual.Recipes;
+using GpuSelfDual.Systems;
+using GpuSelfDual.Vocabulary;
+
 namespace GpuSelfDual.Tests;
 
 /// <summary>Cancellation, time limits and callbacks that throw.</summary>
@@ -70,12 +76,11 @@ public class InterruptionTests
         {
             using var device = TestDevices.Open("cpu");
             var system = new DeviceSystem(device.Root, new SystemSource(Cases.Flow(60), null));
+            var recipe = new RouteMaker(system, new SolverOptions()).RecipeFor(preconditioner, SolverMethod.Gmres);
             var stop = new StopSignal();
             stop.Arm(null, new CancellationToken(canceled: true));
             device.Workers.Checkpoint = stop.ThrowIfStopped;
-            var route = new Route(SolverMethod.Gmres, preconditioner, "");
-            var stopped = Assert.Throws<SetupException>(
-                () => PreconditionerFactory.Create(device.Root, system, route, new SolverOptions()));
+            var stopped = Assert.Throws<SetupException>(() => recipe.Build(new Setup(device.Root, system.Matrix)));
             Assert.Equal(SolveStatus.Cancelled, stopped.Status);
         });
     }

@@ -1,3 +1,5 @@
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Methods;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using GpuSelfDual.Formats.Text;
 
 namespace GpuSelfDual.Tests;
 

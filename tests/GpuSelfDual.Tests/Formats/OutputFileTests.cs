@@ -1,5 +1,6 @@
 using System.IO.Pipes;
 using System.Runtime.Versioning;
+using GpuSelfDual.Formats.Output;
 
 namespace GpuSelfDual.Tests;
 

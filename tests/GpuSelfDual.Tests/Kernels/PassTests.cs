@@ -1,4 +1,6 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
 
 namespace GpuSelfDual.Tests;
 

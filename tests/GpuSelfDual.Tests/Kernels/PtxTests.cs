@@ -1,4 +1,4 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Gpu;
 using ILGPU;
 using ILGPU.Backends.EntryPoints;
 using ILGPU.Backends.PTX;

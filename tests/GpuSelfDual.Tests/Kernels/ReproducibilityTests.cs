@@ -1,4 +1,4 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Threading;
 using GpuSelfDual.Problems;
 
 namespace GpuSelfDual.Tests;

@@ -1,3 +1,6 @@
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Preconditioners;
+
 namespace GpuSelfDual.Tests;
 
 public class TridiagonalTests

@@ -1,3 +1,5 @@
+using GpuSelfDual.Matrices;
+
 namespace GpuSelfDual.Tests;
 
 /// <summary>Users' matrix-free operators and preconditioners.</summary>

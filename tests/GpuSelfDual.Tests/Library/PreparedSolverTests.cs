@@ -1,3 +1,4 @@
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Problems;
 
 namespace GpuSelfDual.Tests;

@@ -1,3 +1,6 @@
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
+
 namespace GpuSelfDual.Tests;
 
 public class GridDetectionTests

@@ -1,3 +1,5 @@
+using GpuSelfDual.Matrices;
+
 namespace GpuSelfDual.Tests;
 
 public class SparseMatrixTests

@@ -1,4 +1,6 @@
+using GpuSelfDual.Methods;
 using GpuSelfDual.Problems;
+using GpuSelfDual.Problems.Paper;
 
 namespace GpuSelfDual.Tests;
 

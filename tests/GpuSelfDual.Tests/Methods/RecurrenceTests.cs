@@ -1,4 +1,10 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Driver;
+using GpuSelfDual.Methods;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Planning;
+using GpuSelfDual.Recipes;
+using GpuSelfDual.Systems;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSelfDual.Tests;
@@ -77,8 +83,8 @@ public class RecurrenceTests
         using var system = new DeviceSystem(workspace, new SystemSource(matrix, null));
         var options = Options(method) with { Inner = InnerSolver.Minres, Preconditioner = Preconditioner.Auto };
         var monitor = new ConvergenceMonitor(workspace, state.Stop, Halt.Converged);
-        var route = Planner.Plan(system, options, isAccelerator: false)[0];
-        var built = new RouteBuilder(workspace, system, system.A, route, options, state, monitor).Build();
+        var route = Planner.Plan(system, options)[0];
+        var built = PreparedRoute.Build(route, new Setup(workspace, system.Matrix) { Outer = monitor }).Method;
         var (x, r, b, scalars) =
             (workspace.Vector(system.Size), workspace.Vector(system.Size), workspace.Vector(matrix.RandomB()), workspace.Scalars());
         long Allocated()

@@ -1,3 +1,5 @@
+using GpuSelfDual.Matrices;
+
 namespace GpuSelfDual.Tests;
 
 /// <summary>The simple iterations, and the general splitting A = B + C.</summary>

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using GpuSelfDual.Problems;
+using GpuSelfDual.Problems.Paper;
 
 namespace GpuSelfDual.Tests;
 

@@ -1,3 +1,6 @@
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Preconditioners;
+using GpuSelfDual.Structured;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSelfDual.Tests;

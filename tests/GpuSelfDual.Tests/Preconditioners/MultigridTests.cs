@@ -1,5 +1,10 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Threading;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Preconditioners;
 using GpuSelfDual.Problems;
+using GpuSelfDual.Recipes;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSelfDual.Tests;
@@ -136,5 +141,5 @@ public class MultigridTests
     }
 
     private static Operator Build(ComputeDevice device, SparseMatrix a) =>
-        PreconditionerFactory.Multigrid(device.Root, new HostMatrix(device.Root, a));
+        new MultigridCycle().Build(new Setup(device.Root, new HostMatrix(device.Root, a)));
 }

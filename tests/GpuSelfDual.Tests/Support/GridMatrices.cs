@@ -1,3 +1,4 @@
+using GpuSelfDual.Operators;
 using GpuSelfDual.Problems;
 
 namespace GpuSelfDual.Tests;

@@ -1,4 +1,5 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace GpuSelfDual.Tests;

@@ -1,4 +1,5 @@
-using GpuSelfDual.Devices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Gpu;
 
 namespace GpuSelfDual.Tests;
 

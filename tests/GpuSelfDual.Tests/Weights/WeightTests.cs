@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Problems;
 using MathNet.Numerics.LinearAlgebra;
 

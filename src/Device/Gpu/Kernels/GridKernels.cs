@@ -1,6 +1,8 @@
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
 using ILGPU;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu.Kernels;
 
 /// <summary>The line relaxation and the transfers of structured multigrid. Neighbouring threads take neighbouring x.</summary>
 internal static class GridKernels

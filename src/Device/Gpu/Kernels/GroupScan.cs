@@ -1,6 +1,7 @@
+using GpuSelfDual.Devices.Layouts;
 using ILGPU;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu.Kernels;
 
 /// <summary>
 /// Solves a tile of the recurrence yₖ = gₖ + mₖ·yₖ₋₁ with a whole group. Steps compose like affine maps, so each
@@ -8,7 +9,7 @@ namespace GpuSelfDual.Devices;
 /// </summary>
 internal readonly struct GroupScan(ArrayView<double> shared)
 {
-    public const int TileLength = 1024;
+    public const int TileLength = RecurrenceShape.TileLength;
     public const int SharedLength = 2 * (TileLength + GroupSum.MaxGroupSize);
 
     private const int Band = 16;

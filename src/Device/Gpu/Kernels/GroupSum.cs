@@ -1,6 +1,6 @@
 using ILGPU;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu.Kernels;
 
 /// <summary>A group's sum in a fixed order. ILGPU's own reductions add with atomics, so their last bits vary.</summary>
 internal static class GroupSum

@@ -1,6 +1,7 @@
+using GpuSelfDual.Devices.Algebra;
 using ILGPU;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu.Kernels;
 
 /// <summary>One kernel for every pass: its arguments say which updates and dot products follow the product.</summary>
 internal static class PassKernel

@@ -1,6 +1,8 @@
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
 using ILGPU;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu.Kernels;
 
 /// <summary>One sweep of <see cref="TridiagonalLines"/>, or the recurrence of a longer sweep's segments.</summary>
 internal readonly record struct Recurrence(

@@ -1,6 +1,6 @@
 using ILGPU;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu.Kernels;
 
 /// <summary>The product at the start of a pass. Thread t of the group writes rows first + t, first + t + group size...</summary>
 internal interface IRowProduct

@@ -1,6 +1,7 @@
+using GpuSelfDual.Devices.Algebra;
 using ILGPU;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu.Kernels;
 
 /// <summary>One group finishes the pending dot products, then one of its threads runs the scalar program.</summary>
 internal static class ScalarKernel

@@ -1,6 +1,8 @@
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
 using ILGPU;
 
-namespace GpuSelfDual.Devices;
+namespace GpuSelfDual.Devices.Gpu.Kernels;
 
 internal static class TriangularKernel
 {

@@ -1,4 +1,6 @@
-namespace GpuSelfDual;
+using GpuSelfDual.Formats.Input;
+
+namespace GpuSelfDual.Formats.Binary;
 
 /// <summary>Verifies the CRC-32 of a zip member at its end, which <see cref="System.IO.Compression.ZipArchive"/> does not.</summary>
 internal sealed class ChecksumStream(Stream member, uint expected) : ForwardStream

@@ -2,8 +2,9 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using GpuSelfDual.Formats.Input;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Binary;
 
 /// <summary>Streams the elements of an array in NumPy's .npy format.</summary>
 internal sealed partial class NpyArray

@@ -1,6 +1,7 @@
 using System.IO.Compression;
+using GpuSelfDual.Formats.Input;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Binary;
 
 /// <summary>Reads what scipy.sparse.save_npz writes, or the only array that numpy.savez was given.</summary>
 internal sealed class NpzReader(InputFile input, ZipArchive archive, long archiveLength) : IDisposable

@@ -1,4 +1,4 @@
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Input;
 
 /// <summary>Reads a pipe so that cancellation ends the wait for a silent writer.</summary>
 internal sealed class CancellablePipe(Stream pipe, CancellationToken token) : ForwardStream

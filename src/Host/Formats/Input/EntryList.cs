@@ -1,7 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using GpuSelfDual.Matrices;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Input;
 
 internal enum Symmetry
 {

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Input;
 
 /// <summary>A file being read: its decompressed bytes, the limits on them, and errors that name it.</summary>
 internal sealed class InputFile : IDisposable

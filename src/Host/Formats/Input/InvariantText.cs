@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Input;
 
 /// <summary>An interpolated message whose numbers ignore the locale. Unlike a FormattableString, it can be joined by +.</summary>
 [InterpolatedStringHandler]

@@ -1,4 +1,4 @@
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Input;
 
 /// <summary>Shows the start of a stream before it is read, since a pipe cannot be rewound, and enforces the size limit.</summary>
 internal sealed class PeekStream : ForwardStream

@@ -1,4 +1,4 @@
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Input;
 
 internal enum ShapeKind
 {

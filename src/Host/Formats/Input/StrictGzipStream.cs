@@ -1,6 +1,6 @@
 using System.IO.Compression;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Input;
 
 /// <summary>
 /// Inflates gzip and notices when it was cut off, which <see cref="GZipStream"/> takes for a normal end. At the end it feeds

@@ -1,8 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using GpuSelfDual.Formats.Binary;
 using static System.FormattableString;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Output;
 
 /// <summary>Writes one vector as a 1-D NumPy array, and several as the columns of a 2-D one.</summary>
 internal static class NpyWriter

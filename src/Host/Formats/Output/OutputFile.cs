@@ -1,6 +1,6 @@
 using System.IO.Compression;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Output;
 
 /// <summary>Writes a file so that a failure or an interruption leaves the old one as it was.</summary>
 internal static class OutputFile

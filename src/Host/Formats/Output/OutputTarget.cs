@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using static System.IO.Path;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Output;
 
 /// <summary>What an output path leads to: a file that can be replaced, or a device, pipe or descriptor that cannot.</summary>
 internal sealed partial class OutputTarget

@@ -1,6 +1,6 @@
 using System.Buffers.Text;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Output;
 
 /// <summary>Writes Matrix Market and tables, each double in the fewest digits that read back as the same bits.</summary>
 internal static class TextFormats

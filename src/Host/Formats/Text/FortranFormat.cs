@@ -1,7 +1,8 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using GpuSelfDual.Formats.Input;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Text;
 
 /// <summary>A Fortran format of one repeated field, such as (16I5) or (1P,4D20.12).</summary>
 internal sealed partial record FortranFormat(int PerLine, int Width, int Decimals, bool IsScaled)

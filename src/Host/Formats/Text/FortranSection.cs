@@ -1,4 +1,6 @@
-namespace GpuSelfDual;
+using GpuSelfDual.Formats.Input;
+
+namespace GpuSelfDual.Formats.Text;
 
 /// <summary>Streams a run of numbers that starts on a new line and follows one Fortran format.</summary>
 internal sealed class FortranSection(LineReader lines, FortranFormat format, long total, string name)

@@ -1,7 +1,8 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using GpuSelfDual.Formats.Input;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Text;
 
 /// <summary>The four or five lines that open a Harwell-Boeing or Rutherford-Boeing file.</summary>
 internal sealed partial class HarwellBoeingHeader

@@ -1,4 +1,6 @@
-namespace GpuSelfDual;
+using GpuSelfDual.Formats.Input;
+
+namespace GpuSelfDual.Formats.Text;
 
 /// <summary>Reads the matrix and the right-hand sides of a Harwell-Boeing file.</summary>
 internal static class HarwellBoeingReader

@@ -1,6 +1,7 @@
 using System.Text;
+using GpuSelfDual.Formats.Input;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Text;
 
 /// <summary>Streams a text file as UTF-8 lines, whatever its Unicode encoding and line ends.</summary>
 internal sealed class LineReader

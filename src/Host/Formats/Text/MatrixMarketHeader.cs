@@ -1,6 +1,7 @@
 using System.Text;
+using GpuSelfDual.Formats.Input;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Text;
 
 /// <summary>The banner and the size line of a Matrix Market file.</summary>
 internal sealed record MatrixMarketHeader(bool IsCoordinate, bool IsVector, bool IsPattern, DeclaredShape Shape)

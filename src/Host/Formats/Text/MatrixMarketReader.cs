@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
+using GpuSelfDual.Formats.Input;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Text;
 
 /// <summary>Reads the entries of a Matrix Market file.</summary>
 internal sealed class MatrixMarketReader

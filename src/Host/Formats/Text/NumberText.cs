@@ -3,8 +3,9 @@ using System.Globalization;
 using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.RegularExpressions;
+using GpuSelfDual.Formats.Input;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Text;
 
 /// <summary>Parses numbers from UTF-8, correctly rounded and the same in every locale.</summary>
 internal static partial class NumberText

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
+using GpuSelfDual.Formats.Input;
 
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Text;
 
 /// <summary>The numbers of a table as one dialect reads them, or the first reason why it cannot.</summary>
 internal sealed partial class TableReading(LineReader lines, ShapeRequest request, TableDialect dialect)

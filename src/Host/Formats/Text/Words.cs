@@ -1,4 +1,4 @@
-namespace GpuSelfDual;
+namespace GpuSelfDual.Formats.Text;
 
 /// <summary>Splits a line of UTF-8 at blanks.</summary>
 internal ref struct Words(ReadOnlySpan<byte> line)

@@ -1,0 +1,44 @@
+using GpuSelfDual.Cli.Input;
+using GpuSelfDual.Cli.Output;
+
+namespace GpuSelfDual.Cli.Solving;
+
+/// <summary>One set-up from scratch and a solve of each right-hand side with it.</summary>
+internal sealed record SystemSolve(SolveSummary Summary, double[][] Solutions)
+{
+    public bool WasCancelled => Summary.Columns.Any(column => column.Status == SolveStatus.Cancelled);
+
+    /// <summary>Solves after a short rehearsal, so that the times hold no compilation.</summary>
+    public static SystemSolve RunWarm(
+        InputSystem system, SolverOptions options, string activity, ProgressBar progress, CancellationToken cancellation)
+    {
+        const int RehearsedIterations = 3;
+        var rehearsal = options with { MaxIterations = Math.Min(options.MaxIterations, RehearsedIterations) };
+        Run(system, rehearsal, null, activity, progress, cancellation);
+        return Run(system, options, null, activity, progress, cancellation);
+    }
+
+    /// <summary>Solves from the guesses, of which there are none, one for all columns, or one for each.</summary>
+    public static SystemSolve Run(
+        InputSystem system,
+        SolverOptions options,
+        double[][]? guesses,
+        string activity,
+        ProgressBar progress,
+        CancellationToken cancellation)
+    {
+        // What reading or an earlier run left behind would otherwise add to this run's memory and time.
+        GC.Collect();
+        int count = system.RightHandSides.Count;
+        var (reports, solutions) = (new SolveReport[count], new double[count][]);
+        using var solver = new SparseSolver(system.Matrix, options with { Progress = progress });
+        for (int i = 0; i < count; i++)
+        {
+            progress.Begin(count == 1 ? activity : Invariant($"{activity}, column {i + 1} of {count}"), options.Tolerance);
+            solutions[i] = GC.AllocateUninitializedArray<double>(system.Size);
+            reports[i] = solver.Solve(system.RightHandSides[i], solutions[i], guesses?[i % guesses.Length], cancellation);
+        }
+
+        return new SystemSolve(new SolveSummary(reports), solutions);
+    }
+}

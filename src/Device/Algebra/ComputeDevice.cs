@@ -1,0 +1,73 @@
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Devices.Threading;
+
+namespace GpuSelfDual.Devices.Algebra;
+
+/// <summary>
+/// Everything a back end implements. One instance serves one solver on one thread at a time.
+/// While the halt flag is raised (see <see cref="CommandQueue"/>) every kernel returns without writing.
+/// </summary>
+internal abstract class ComputeDevice : IDisposable
+{
+    protected ComputeDevice(int threads, int updatesPerPass, int dotsPerPass)
+    {
+        Workers = new WorkerTeam(threads);
+        Queue = new CommandQueue(this, updatesPerPass, dotsPerPass);
+        Root = new Workspace(this);
+    }
+
+    /// <summary>"cpu", "emulator" or "cuda".</summary>
+    public abstract string Name { get; }
+
+    /// <summary>Whether kernels run apart from the host, on very many threads, so that waiting for them is costly.</summary>
+    public abstract bool IsAccelerator { get; }
+
+    /// <summary>The host's threads: they do the set-up for every device, and run the kernels of the CPU.</summary>
+    public WorkerTeam Workers { get; }
+
+    public CommandQueue Queue { get; }
+
+    /// <summary>The workspace that lives as long as the device. All others descend from it.</summary>
+    public Workspace Root { get; }
+
+    /// <summary>Uninitialised memory. Take it through a <see cref="Workspace"/>, which frees it.</summary>
+    public abstract DeviceArray<T> Allocate<T>(int length) where T : unmanaged;
+
+    public abstract void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target) where T : unmanaged;
+
+    public abstract void Read<T>(DeviceArray<T> source, Span<T> target) where T : unmanaged;
+
+    /// <summary>Runs a product, updates and the first stage of dot products in one trip over the rows.</summary>
+    public abstract void Run(Pass pass);
+
+    /// <summary>Finishes dot products and runs scalar instructions.</summary>
+    public abstract void Run(ReadOnlySpan<long> program);
+
+    /// <summary>Waits for the work already launched, copies some scalars and returns the halt flag.</summary>
+    public abstract int ReadScalars(int first, Span<double> values);
+
+    /// <summary>y = f(x) by host code, which is skipped while halted.</summary>
+    public abstract void RunOnHost(DeviceVector x, DeviceVector y, Action<ReadOnlySpan<double>, Span<double>> function);
+
+    /// <summary>x = T⁻¹b for every line at once.</summary>
+    public abstract void Solve(TridiagonalLines lines, DeviceVector b, DeviceVector x);
+
+    /// <summary>x = T⁻¹b by substitution; b and x may be one vector.</summary>
+    public abstract void Solve(TriangularMatrix triangle, DeviceVector b, DeviceVector x);
+
+    /// <summary>Solves each line of the set for x, holding its neighbours fixed: one step of line Gauss-Seidel.</summary>
+    public abstract void Relax(GridLevel level, in LineSet lines, DeviceVector b, DeviceVector x);
+
+    /// <summary>coarse = Pᵀ(b − Ax), for an x that one relaxation of each colour has made from zero.</summary>
+    public abstract void Restrict(GridLevel level, GridTransfer transfer, DeviceVector x, DeviceVector coarse);
+
+    /// <summary>x += P·coarse, except on the last colour, which the next relaxation overwrites unread.</summary>
+    public abstract void Prolong(GridLevel level, GridTransfer transfer, DeviceVector coarse, DeviceVector x);
+
+    public virtual void Dispose()
+    {
+        Root.Dispose();
+        Workers.Dispose();
+    }
+}

@@ -1,0 +1,81 @@
+using GpuSelfDual.Devices.Failures;
+using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Devices.Threading;
+
+namespace GpuSelfDual.Devices.Algebra;
+
+/// <summary>Owns memory and child workspaces, so that whatever a failed or finished set-up took is freed in one step.</summary>
+internal sealed class Workspace(ComputeDevice device, Workspace? parent = null) : IDisposable
+{
+    private readonly List<IDisposable> owned = [];
+
+    public ComputeDevice Device { get; } = device;
+
+    public WorkerTeam Workers => Device.Workers;
+
+    public Workspace Child() => Own(new Workspace(Device, this));
+
+    public T Own<T>(T item) where T : IDisposable
+    {
+        owned.Add(item);
+        return item;
+    }
+
+    /// <summary>An uninitialised vector.</summary>
+    public DeviceVector Vector(int length) => new(Device, Own(Device.Allocate<double>(length)));
+
+    public DeviceVector Vector(ReadOnlySpan<double> values) => new(Device, Upload(values));
+
+    public Scalars Scalars(int registers = 0) => Own(new Scalars(Device.Queue, registers));
+
+    /// <summary>Uninitialised host memory, for a set-up to fill and then <see cref="Move"/> or <see cref="Share"/>.</summary>
+    public HostArray<T> HostArray<T>(long length) where T : unmanaged => length <= int.MaxValue
+        ? Own(new HostArray<T>((int)length))
+        : throw new DeviceException($"The system needs an array of {length} entries, and at most {int.MaxValue} fit in one.");
+
+    public DeviceArray<T> Upload<T>(ReadOnlySpan<T> values) where T : unmanaged
+    {
+        var array = Own(Device.Allocate<T>(values.Length));
+        Device.Write(values, array);
+        return array;
+    }
+
+    /// <summary>The same data on the device. The CPU needs no copy, so the source must outlive the result.</summary>
+    public DeviceArray<T> Share<T>(HostArray<T> source) where T : unmanaged => Device.IsAccelerator ? Upload<T>(source.Span) : source;
+
+    /// <summary>Like <see cref="Share"/>, for data that the host is done with.</summary>
+    public DeviceArray<T> Move<T>(HostArray<T> source) where T : unmanaged
+    {
+        var array = Share(source);
+        if (array != source)
+        {
+            source.Dispose();
+        }
+
+        return array;
+    }
+
+    public void Dispose()
+    {
+        parent?.owned.Remove(this);
+        try
+        {
+            // Queued work may still refer to this memory.
+            if (parent is not null && owned.Count > 0)
+            {
+                Device.Queue.Flush();
+            }
+        }
+        catch (Exception error) when (GpuFailure.Is(error))
+        {
+            // A failed device has already thrown, or will at its next use. Its memory must go either way.
+        }
+
+        while (owned.Count > 0)
+        {
+            var last = owned[^1];
+            owned.RemoveAt(owned.Count - 1);
+            last.Dispose();
+        }
+    }
+}

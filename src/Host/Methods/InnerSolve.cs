@@ -1,0 +1,54 @@
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Operators;
+
+namespace GpuSelfDual.Methods;
+
+/// <summary>
+/// The inverse of a symmetric matrix, by an inner iteration from zero. If that fails, the device stays halted and the
+/// outer iteration ends with its reason.
+/// </summary>
+/// <param name="workspace">Owns the vectors.</param>
+/// <param name="size">The number of unknowns.</param>
+/// <param name="method">The inner iteration.</param>
+/// <param name="tolerance">Gives the relative tolerance for each application, on the device.</param>
+/// <param name="outer">Counts the iterations, and says when to stop early.</param>
+internal sealed class InnerSolve(
+    Workspace workspace, int size, IterativeMethod method, Func<Scalars, Scalar> tolerance, InnerWork outer) : Operator
+{
+    private readonly ConvergenceMonitor monitor = new(workspace, outer.Stop, Halt.InnerConverged);
+    private readonly Scalars scalars = workspace.Scalars();
+    private readonly DeviceVector residual = workspace.Vector(size);
+
+    /// <summary>If set, an inner iteration that needs more steps than this fails.</summary>
+    public int? StrictLimit { get; init; }
+
+    public override void Apply(DeviceVector x, DeviceVector y)
+    {
+        y.Clear();
+        residual.Set(x);
+        var norm = scalars.Norm(residual);
+
+        // Exact arithmetic needs n steps. What is reached after many more is still a usable approximation.
+        monitor.Start(y, norm, tolerance(scalars) * norm, StrictLimit ?? (int)Math.Min(100_000, 100 + (10L * size)));
+        method.Iterate(residual, monitor);
+        var halt = monitor.Finish();
+
+        // Any other halt is a failure, or the outer iteration's own, and stays raised.
+        if (halt is not (Halt.InnerConverged or Halt.None))
+        {
+            return;
+        }
+
+        outer.Iterations += monitor.Iterations;
+        if (halt == Halt.None && StrictLimit is not null)
+        {
+            monitor.HaltUnless(scalars.Constant(0), Halt.Breakdown);
+        }
+        else
+        {
+            workspace.Device.Queue.Resume();
+        }
+    }
+
+    public override void ApplyTranspose(DeviceVector x, DeviceVector y) => Apply(x, y);
+}

@@ -1,0 +1,143 @@
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Methods;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Weights;
+using static System.FormattableString;
+
+namespace GpuSelfDual.Options;
+
+/// <summary>Refuses options that are out of range or contradict each other, before any work is done.</summary>
+internal static class OptionChecks
+{
+    public static void Validate(SolverOptions options, SystemSource source)
+    {
+        Check(
+            options.Tolerance >= 0 && double.IsFinite(options.Tolerance),
+            $"The tolerance is {options.Tolerance}. It must be a finite number, at least 0.");
+        Check(options.MaxIterations >= 0, $"The iteration limit is {options.MaxIterations}. It must be at least 0.");
+        Check(options.TimeLimit is not { Ticks: < 0 }, $"The time limit is {options.TimeLimit}. It must not be negative.");
+        Check(options.Threads is null or (>= 1 and <= 1024), $"The thread count is {options.Threads}. It must be from 1 to 1024.");
+        Check(options.Restart is >= 1 and <= 1000, $"The restart length is {options.Restart}. It must be from 1 to 1000.");
+        Check(
+            options.InnerTolerance is null or (> 0 and < 1),
+            $"The inner tolerance is {options.InnerTolerance}. It must be between 0 and 1.");
+        Check(
+            options.ErrorBoundTolerance is null or > 0,
+            $"The error bound's tolerance is {options.ErrorBoundTolerance}. It must be positive.");
+        Check(options.FactorizationBytes >= 0, $"The factorization budget is {options.FactorizationBytes}. It must be at least 0.");
+        Check(options.Device is not null, $"The device is null. Use SolverDevice.Auto to have one chosen.");
+        Check(
+            Enum.IsDefined(options.Method) && Enum.IsDefined(options.Inner) && Enum.IsDefined(options.Preconditioner),
+            $"The method {options.Method}, inner solver {options.Inner} or preconditioner {options.Preconditioner} does not exist.");
+        Check(
+            options.InnerPreconditioner is Preconditioner.Auto or Preconditioner.None or Preconditioner.Jacobi
+                or Preconditioner.Line or Preconditioner.Multigrid,
+            $"An inner iteration cannot be preconditioned by {options.InnerPreconditioner}. Use none, Jacobi, line or multigrid.");
+        Check(
+            options.CustomPreconditioner is null
+                ? options.Preconditioner != Preconditioner.Custom
+                : options.Preconditioner is Preconditioner.Auto or Preconditioner.Custom,
+            $"The preconditioner is {options.Preconditioner}. A CustomPreconditioner needs Custom or Auto, and Custom needs one.");
+        Check(
+            source.Matrix is not null || (!options.ComputeErrorBound && options.ErrorBoundTolerance is null),
+            $"The error bound needs the entries of A, which a matrix-free operator does not give.");
+        CheckMatrices(options, source.Size);
+        CheckCombination(options);
+        CheckOperator(options.Weight?.Operator, "weight", options, source.Size);
+        CheckOperator(source.Operator, "matrix-free operator", options, source.Size);
+        CheckOperator(options.CustomPreconditioner, "custom preconditioner", options, source.Size);
+    }
+
+    private static void CheckMatrices(SolverOptions options, int size)
+    {
+        (SparseMatrix? Matrix, string Role, bool IsSymmetric)[] given =
+        [
+            (options.Splitting, "splitting's B", false),
+            (options.SymmetricApproximation, "approximation of As", true),
+            (options.Weight?.Matrix, "weight", true),
+        ];
+        foreach (var (matrix, role, isSymmetric) in given.Where(entry => entry.Matrix is not null))
+        {
+            Check(
+                matrix!.RowCount == size && matrix.ColumnCount == size,
+                $"The {role} is {matrix.RowCount} by {matrix.ColumnCount}, but the matrix is {size} by {size}.");
+            Check(
+                !isSymmetric || matrix.SkewPart().IsNegligibleIn(matrix),
+                $"The {role} is not symmetric. Pass its symmetric part.");
+        }
+    }
+
+    private static void CheckCombination(SolverOptions options)
+    {
+        var method = options.Method;
+        MethodFamily? family = method == SolverMethod.Auto ? null : MethodCatalog.FamilyOf(method);
+        bool isOther = options.CustomPreconditioner is not null || options.Preconditioner switch
+        {
+            Preconditioner.Auto or Preconditioner.SymmetricPart => false,
+            Preconditioner.None => !MethodCatalog.IsBuiltOnSymmetricPart(family),
+            _ => true,
+        };
+        if (options.Splitting is not null)
+        {
+            CheckSplitting(options, family);
+        }
+        else if (family == MethodFamily.SelfDual)
+        {
+            Check(
+                options.Preconditioner is Preconditioner.Auto or Preconditioner.None or Preconditioner.Custom,
+                $"A self-dual method takes no {options.Preconditioner} preconditioner. Choose its inner solver, and make it iterated.");
+            Check(
+                options.CustomPreconditioner is null || options.Iterated != true,
+                $"A self-dual method is either iterated or has a custom preconditioner, not both.");
+        }
+        else
+        {
+            Check(
+                options.Weight is null || (family is null && options.Preconditioner == Preconditioner.Auto && !isOther),
+                $"Only SD-CGN, SD-MINRESN and SD-SYMMLQN take a weight. Choose one of them as the method, or drop the weight.");
+            Check(
+                !(isOther && options.AsksForSymmetricPart),
+                $"An inner solver makes the symmetric part the preconditioner, but another one is chosen too. Drop one of the two.");
+        }
+
+        Check(
+            options.Weight is not { Kind: WeightKind.Custom }
+            || (options.Inner == InnerSolver.Auto && options.SymmetricApproximation is null),
+            $"Your own weight is applied as it is, so it takes no inner solver and no approximation of As. Drop them.");
+        Check(
+            family != MethodFamily.Symmetric || options.Preconditioner != Preconditioner.Sweep,
+            $"{method} needs a symmetric preconditioner, and a sweep is not one. Use Jacobi, line or multigrid.");
+        bool isApproximate = options.Inner is InnerSolver.Jacobi or InnerSolver.Line or InnerSolver.Multigrid
+            || options.SymmetricApproximation is not null;
+        Check(
+            family != MethodFamily.SymmetricSplitting || !(isOther || isApproximate),
+            $"{method}'s recurrence holds only with As itself, not an approximation. Use the exact inner solver, an inner CG, or SD-CGN.");
+    }
+
+    private static void CheckSplitting(SolverOptions options, MethodFamily? family)
+    {
+        Check(
+            family is not (MethodFamily.SelfDual or MethodFamily.Symmetric or MethodFamily.SymmetricSplitting),
+            $"A splitting gives the system B − CB⁻¹C, which is not symmetric, so {options.Method} cannot solve it. Use GMRES or BiCGSTAB.");
+        Check(
+            options is { Preconditioner: Preconditioner.Auto, CustomPreconditioner: null, Weight: null, SymmetricApproximation: null }
+            && options.Inner is InnerSolver.Auto or InnerSolver.Exact,
+            $"A splitting is the preconditioner, and B is solved exactly. Drop the other preconditioner, weight or inner solver.");
+    }
+
+    private static void CheckOperator(LinearOperator? given, string role, SolverOptions options, int size)
+    {
+        Check(given is null || given.Size == size, $"The {role} has size {given?.Size}, but the matrix has {size}.");
+        Check(
+            given is not { NeedsAccelerator: true } || options.Device.Accelerator is not null,
+            $"The {role} launches kernels, so the device must come from SolverDevice.FromAccelerator.");
+    }
+
+    private static void Check(bool holds, FormattableString message)
+    {
+        if (!holds)
+        {
+            throw new ArgumentException(Invariant(message));
+        }
+    }
+}

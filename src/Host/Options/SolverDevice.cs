@@ -1,0 +1,79 @@
+using System.Runtime.InteropServices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Gpu;
+using ILGPU.Runtime;
+using static System.FormattableString;
+
+namespace GpuSelfDual;
+
+/// <summary>Where a solve runs.</summary>
+public sealed record SolverDevice
+{
+    private readonly string name;
+    private readonly int? gpu;
+
+    private SolverDevice(string name, int? gpu = null, Accelerator? accelerator = null) =>
+        (this.name, this.gpu, Accelerator) = (name, gpu, accelerator);
+
+    /// <summary>The first NVIDIA GPU if there is one, otherwise the CPU. A solve that outgrows the GPU moves to the CPU.</summary>
+    public static SolverDevice Auto { get; } = new("auto");
+
+    /// <summary>SIMD code on the host's threads.</summary>
+    public static SolverDevice Cpu { get; } = new("cpu");
+
+    /// <summary>The GPU's kernels on ILGPU's CPU accelerator. It is slow, and meant for tests and debugging.</summary>
+    public static SolverDevice Emulator { get; } = new("emulator");
+
+    internal Accelerator? Accelerator { get; }
+
+    /// <summary>The device that this one stands for on this machine. It is never <see cref="Auto"/>.</summary>
+    internal SolverDevice Resolved => this != Auto ? this : Accelerators.CudaProblem is null ? Cuda() : Cpu;
+
+    /// <summary>An NVIDIA GPU, by its number.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The number is negative.</exception>
+    public static SolverDevice Cuda(int index = 0)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(index);
+        return new(Invariant($"cuda:{index}"), index);
+    }
+
+    /// <summary>Your own ILGPU accelerator. Work goes to its default stream, and you keep ownership of it.</summary>
+    /// <remarks>Dispose the solvers that use it before you dispose it.</remarks>
+    /// <exception cref="ArgumentException">It is neither a CUDA nor a CPU accelerator.</exception>
+    public static SolverDevice FromAccelerator(Accelerator accelerator)
+    {
+        ArgumentNullException.ThrowIfNull(accelerator);
+        return accelerator.AcceleratorType is AcceleratorType.Cuda or AcceleratorType.CPU
+            ? new(accelerator.Name, null, accelerator)
+            : throw new ArgumentException(
+                $"{accelerator.AcceleratorType} accelerators are not supported. Use a CUDA or CPU one.", nameof(accelerator));
+    }
+
+    /// <summary>Lists the CPU, the emulator and each GPU, or says why there is no GPU.</summary>
+    public static IReadOnlyList<DeviceInfo> List() =>
+    [
+        new(Cpu, true, Invariant($"{Environment.ProcessorCount} threads, {RuntimeInformation.ProcessArchitecture}")),
+        new(Emulator, true, "the GPU kernels on ILGPU's CPU accelerator, for tests"),
+        .. Accelerators.CudaProblem is { } problem
+            ? [new DeviceInfo(Cuda(), false, problem)]
+            : Accelerators.Gpus.Select((gpu, index) => new DeviceInfo(Cuda(index), true, Invariant(
+                $"{gpu.Name}, {gpu.Architecture}, {gpu.NumMultiprocessors} multiprocessors, {gpu.MemorySize >> 20} MiB"))),
+    ];
+
+    /// <summary>"auto", "cpu", "emulator", "cuda:N", or the name of your accelerator.</summary>
+    public override string ToString() => name;
+
+    internal ComputeDevice Open(int threads)
+    {
+        if (Accelerator is not null)
+        {
+            return new GpuDevice(Accelerator, threads, useDefaultStream: true);
+        }
+
+        var device = Resolved;
+        return device == Cpu
+            ? new CpuDevice(threads)
+            : new GpuDevice(device.gpu is { } index ? Accelerators.Gpu(index) : Accelerators.Emulator, threads);
+    }
+}

@@ -1,0 +1,82 @@
+namespace GpuSelfDual;
+
+/// <summary>How to solve. The defaults choose everything from the matrix.</summary>
+public sealed record SolverOptions
+{
+    /// <summary>The solve converges when ‖b − Ax‖ ≤ Tolerance·‖b‖. The default is 1e-8.</summary>
+    public double Tolerance { get; init; } = 1e-8;
+
+    /// <summary>The most outer iterations, over all attempts of one solve. The default is 20,000.</summary>
+    public int MaxIterations { get; init; } = 20_000;
+
+    /// <summary>The most time for one solve, its set-up included. There is no limit by default.</summary>
+    public TimeSpan? TimeLimit { get; init; }
+
+    /// <summary>Where to run.</summary>
+    public SolverDevice Device { get; init; } = SolverDevice.Auto;
+
+    /// <summary>Host threads, for the CPU device and for every device's set-up. The default is one for each processor.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>The outer iteration.</summary>
+    public SolverMethod Method { get; init; }
+
+    /// <summary>How As⁻¹ is applied. With a method that is not self-dual, setting it makes As the preconditioner.</summary>
+    public InnerSolver Inner { get; init; }
+
+    /// <summary>
+    /// Whether a self-dual method is also preconditioned by its weight. Left unset, it is chosen from the
+    /// matrix when <see cref="Inner"/> is too, and is otherwise off.
+    /// </summary>
+    public bool? Iterated { get; init; }
+
+    /// <summary>The weight M of a self-dual method, which solves AᵀMAx = AᵀMb. The default is As⁻¹.</summary>
+    public Weight? Weight { get; init; }
+
+    /// <summary>A symmetric matrix that is easier to invert than As, and takes its place in a weight or preconditioner.</summary>
+    public SparseMatrix? SymmetricApproximation { get; init; }
+
+    /// <summary>
+    /// B in a splitting A = B + C, where B and B − C are invertible. A method for general matrices is then preconditioned by
+    /// (B − C)B⁻¹, which gives it the spectrum of B − CB⁻¹C, and also by B⁻¹ unless <see cref="Iterated"/> is false.
+    /// </summary>
+    public SparseMatrix? Splitting { get; init; }
+
+    /// <summary>A fixed relative tolerance for inner iterations. Left unset, it adapts as the outer residual falls.</summary>
+    public double? InnerTolerance { get; init; }
+
+    /// <summary>The preconditioner of inner iterations: auto, none, Jacobi, line or multigrid.</summary>
+    public Preconditioner InnerPreconditioner { get; init; }
+
+    /// <summary>The preconditioner of a method that is not self-dual.</summary>
+    public Preconditioner Preconditioner { get; init; }
+
+    /// <summary>
+    /// Your own approximation of A⁻¹. A self-dual method takes it as an approximation of (AᵀMA)⁻¹, which must be
+    /// symmetric and positive definite.
+    /// </summary>
+    public LinearOperator? CustomPreconditioner { get; init; }
+
+    /// <summary>The steps of GMRES between restarts, from 1 to 1,000. The default is 30.</summary>
+    public int Restart { get; init; } = 30;
+
+    /// <summary>The most host memory that the factors of a sparse Cholesky or LU factorization may take. The default is 2 GiB.</summary>
+    public long FactorizationBytes { get; init; } = 2L << 30;
+
+    /// <summary>Whether to compute <see cref="SolveReport.EnergyErrorBound"/>, which costs one accurate solve with As.</summary>
+    public bool ComputeErrorBound { get; init; }
+
+    /// <summary>
+    /// When set, the solve also goes on until <see cref="SolveReport.EnergyErrorBound"/> is at most this. To stop on
+    /// the bound alone, set <see cref="Tolerance"/> to 1.
+    /// </summary>
+    public double? ErrorBoundTolerance { get; init; }
+
+    /// <summary>Told of each outer iteration, from the solving thread. A GPU reports several iterations at once.</summary>
+    public IProgress<SolveProgress>? Progress { get; init; }
+
+    /// <summary>Whether they make the weight anything but As⁻¹.</summary>
+    internal bool ShapesTheWeight => Weight is not null || SymmetricApproximation is not null;
+
+    internal bool AsksForSymmetricPart => Inner != InnerSolver.Auto || Iterated == true || ShapesTheWeight;
+}

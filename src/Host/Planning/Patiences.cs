@@ -1,0 +1,51 @@
+using GpuSelfDual.Methods;
+
+namespace GpuSelfDual.Planning;
+
+/// <summary>How many iterations a route may take to gain a digit. They count steps of BiCGSTAB unless a method is named.</summary>
+internal static class Patiences
+{
+    public const int Unlimited = int.MaxValue;
+
+    /// <summary>An exact solver ends in a step or two, and refines for a few more.</summary>
+    public const int Exact = 10;
+
+    /// <summary>A sweep that suits an upwind matrix gains digits at every step.</summary>
+    public const int Sweep = 6;
+
+    /// <summary>Strong centred convection leaves an upwinded or diagonal approximation tens of steps a digit.</summary>
+    public const int CentredConvection = 200;
+
+    /// <summary>CG with a hierarchy, whose residual may stay level while its error falls.</summary>
+    public const int SymmetricMultigrid = 100;
+
+    /// <summary>Multigrid or ILU on a small matrix, where the factorization that follows is cheaper than waiting.</summary>
+    public const int SmallSystem = 60;
+
+    /// <summary>The same on a large one, where it is not.</summary>
+    public const int LargeSystem = 150;
+
+    /// <summary>A route kept from an earlier matrix, although the plan for this one lacks it.</summary>
+    public const int Inherited = 200;
+
+    /// <summary>What the options chose, when a variant of it that is surer to converge remains.</summary>
+    public const int BeforeSaferVariant = 500;
+
+    /// <summary>A route with little left behind it.</summary>
+    public const int Long = 1000;
+
+    /// <summary>A route whose successor, if any, is no more likely to succeed.</summary>
+    public const int LastResort = 2000;
+
+    /// <summary>A step of BiCG does half as much as one of BiCGSTAB, and one on normal equations far less.</summary>
+    public static int For(MethodFamily family, int patience)
+    {
+        long factor = family switch
+        {
+            MethodFamily.Transposing => 3,
+            MethodFamily.Normal => 10,
+            _ => 1,
+        };
+        return (int)Math.Min(factor * patience, Unlimited);
+    }
+}

@@ -1,0 +1,131 @@
+using GpuSelfDual.Methods;
+using GpuSelfDual.Preconditioners;
+using GpuSelfDual.Recipes;
+using GpuSelfDual.Structured;
+using GpuSelfDual.Systems;
+using GpuSelfDual.Vocabulary;
+using GpuSelfDual.Weights;
+
+namespace GpuSelfDual.Planning;
+
+/// <summary>Turns the names in the options into recipes for one system, and joins them to methods.</summary>
+internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
+{
+    // Exact factors need only the few steps of GMRES that refine their answer.
+    private const int RefinementSteps = 8;
+
+    // Below this sum over a row of As, its diagonal is within a factor of 3 of it in every direction.
+    private const double DominantSymmetricSum = 0.5;
+
+    private readonly Lazy<Measurements> measurements = new(() => new Measurements(system));
+    private readonly Lazy<bool> hasFixedUnknowns = new(() => !system.IsMatrixFree && WithoutFixedUnknowns.Exist(system.Source.Matrix!));
+
+    public Measurements Measured => measurements.Value;
+
+    private ScaledMatrix? Approximation => options.SymmetricApproximation is { } given ? system.Scaling.Of(given) : null;
+
+    public Route With(SolverMethod method, Preconditioner preconditioner, string reason) =>
+        With(method, RecipeFor(preconditioner, method), reason);
+
+    public Route With(SolverMethod method, Recipe preconditioner, string reason)
+    {
+        int restart = preconditioner.Kind == Preconditioner.Lu ? Math.Min(options.Restart, RefinementSteps) : options.Restart;
+        return new Route(method, preconditioner, reason) { Restart = Math.Min(system.Size, restart) };
+    }
+
+    /// <summary>The one place that lists the preconditioners.</summary>
+    public Recipe RecipeFor(Preconditioner name, SolverMethod method) => name switch
+    {
+        Preconditioner.Jacobi => new DiagonalSolver(),
+        Preconditioner.Line => new LineSolver(),
+        Preconditioner.Sweep => OnFreeUnknowns(new LineSweep()),
+        Preconditioner.Ilu => OnFreeUnknowns(UpwindedIfNeeded(new Reordered(new IncompleteLu()))),
+        Preconditioner.Multigrid => OnFreeUnknowns(new MultigridCycle()),
+        Preconditioner.SymmetricPart => SymmetricPart(method, Inner(mustBeAccurate: false)),
+        Preconditioner.Lu => SparseLu.Equilibrated(options.FactorizationBytes),
+        Preconditioner.Custom => system.Scaling.OfInverse(options.CustomPreconditioner!, "the custom preconditioner"),
+        _ => new NoPreconditioner(),
+    };
+
+    public Recipe SymmetricPart(SolverMethod method, InnerSolver inner) =>
+        new OnSymmetricPart(Inverse(method, inner, isIterated: false), Approximation);
+
+    public Route SelfDual(SolverMethod method, InnerSolver inner, bool isIterated, string reason)
+    {
+        var preconditioner = isIterated
+            ? new SameAsWeight()
+            : RecipeFor(options.CustomPreconditioner is null ? Preconditioner.None : Preconditioner.Custom, method);
+        var inverse = Inverse(method, inner, isIterated);
+        return With(method, preconditioner, reason) with
+        {
+            Weight = options.Weight switch
+            {
+                null => new OnSymmetricPart(inverse, Approximation),
+                { Matrix: { } matrix } => new MatrixWeight(matrix),
+                { Operator: { } own } => new CustomOperator(own, "the weight"),
+                var formula => new FormulaWeight(formula, inverse, Approximation, isIterated),
+            },
+        };
+    }
+
+    /// <summary>A fixed-point iteration takes B⁻¹ itself, and any other method the transform that it gives.</summary>
+    public Recipe Splitting(MethodFamily family)
+    {
+        var inverse = new SplittingInverse(system.Scaling.Of(options.Splitting!), options.FactorizationBytes);
+        return family == MethodFamily.Stationary ? inverse : new SplittingTransform(inverse, options.Iterated != false);
+    }
+
+    /// <summary>How to apply As⁻¹: as the options say, or else as suits its structure and size.</summary>
+    public InnerSolver Inner(bool mustBeAccurate)
+    {
+        if (options.Inner != InnerSolver.Auto)
+        {
+            return options.Inner;
+        }
+
+        if (options.SymmetricApproximation is not null)
+        {
+            return InnerSolver.Exact;
+        }
+
+        bool allowsIndefinite = options.Method is SolverMethod.SelfDualMinres or SolverMethod.SelfDualSymmlq;
+        var iterative = allowsIndefinite ? InnerSolver.Minres : InnerSolver.Cg;
+        if (system.IsMatrixFree)
+        {
+            return iterative;
+        }
+
+        if (Measured.IsLines || Measured.LargestSymmetric == 0 || !Measured.HasPositiveDiagonal)
+        {
+            return InnerSolver.Exact;
+        }
+
+        if (!mustBeAccurate && Measured.LargestSymmetric < DominantSymmetricSum)
+        {
+            return InnerSolver.Jacobi;
+        }
+
+        if (system.Size <= SystemSizes.Small)
+        {
+            return InnerSolver.Exact;
+        }
+
+        return mustBeAccurate ? iterative : InnerSolver.Multigrid;
+    }
+
+    // CG needs that of its weight, and every symmetric solver needs it of its preconditioner.
+    private static bool NeedsDefiniteInverse(SolverMethod method) =>
+        method == SolverMethod.SelfDualCg || MethodCatalog.FamilyOf(method) is MethodFamily.Symmetric or MethodFamily.SymmetricSplitting;
+
+    private SymmetricInverse Inverse(SolverMethod method, InnerSolver inner, bool isIterated) => new(inner, options.FactorizationBytes)
+    {
+        MustBeDefinite = isIterated || NeedsDefiniteInverse(method),
+        InnerPreconditioner = options.InnerPreconditioner,
+        Tolerance = options.InnerTolerance,
+        OuterMethod = method,
+    };
+
+    private Recipe OnFreeUnknowns(Recipe recipe) => hasFixedUnknowns.Value ? new WithoutFixedUnknowns(recipe) : recipe;
+
+    private Recipe UpwindedIfNeeded(Recipe recipe) => !system.IsMatrixFree && Measured.NeedsUpwinding ? new Upwinded(recipe) : recipe;
+}

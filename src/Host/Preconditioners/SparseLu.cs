@@ -1,0 +1,17 @@
+using GpuSelfDual.Operators;
+using GpuSelfDual.Recipes;
+
+namespace GpuSelfDual.Preconditioners;
+
+/// <summary>Complete LU factors on the host, of at most <paramref name="Budget"/> bytes.</summary>
+internal sealed record SparseLu(long Budget) : Recipe
+{
+    public override Preconditioner Kind => Preconditioner.Lu;
+
+    protected override string Label => "sparse LU";
+
+    /// <summary>Pivots are compared by size, which means something only once rows and columns are scaled.</summary>
+    public static Recipe Equilibrated(long budget) => new Scaled(new SparseLu(budget), ColumnsToo: true);
+
+    public override Operator Build(Setup setup) => DirectSolvers.LuOfEquilibrated(setup.Workspace, setup.Matrix.Csr, Budget);
+}

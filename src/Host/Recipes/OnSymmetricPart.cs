@@ -1,0 +1,37 @@
+using GpuSelfDual.Operators;
+
+namespace GpuSelfDual.Recipes;
+
+/// <summary>Builds on As, or on the user's approximation of it.</summary>
+internal sealed record OnSymmetricPart(Recipe Inner, ScaledMatrix? Approximation = null) : Recipe
+{
+    public override Recipe Wrapped => Inner;
+
+    public override Preconditioner Kind => Preconditioner.SymmetricPart;
+
+    protected override string Label => Approximation is null ? "symmetric part" : "symmetric approximation";
+
+    public override Operator Build(Setup setup) => Inner.Build(Narrow(setup, Approximation));
+
+    /// <summary>The set-up for As, or for the approximation that takes its place.</summary>
+    public static Setup Narrow(Setup setup, ScaledMatrix? approximation)
+    {
+        if (approximation is not null)
+        {
+            return setup.For(approximation.In(setup.Workspace));
+        }
+
+        return setup.IsMatrixFree ? setup.For(MatrixFree(setup)) : setup.For(setup.Matrix.SymmetricPart(setup.Workspace));
+    }
+
+    private static Operator MatrixFree(Setup setup)
+    {
+        var (a, mirrored) = (setup.A, setup.Workspace.Vector(setup.Size));
+        return Operator.Symmetric((x, y) =>
+        {
+            a.Apply(x, y);
+            a.ApplyTranspose(x, mirrored);
+            y.Set((0.5 * y) + (0.5 * mirrored));
+        });
+    }
+}

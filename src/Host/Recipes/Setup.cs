@@ -1,0 +1,64 @@
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Methods;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Vocabulary;
+
+namespace GpuSelfDual.Recipes;
+
+/// <summary>What a recipe is built for: a matrix, a workspace to own the result, and the solve that will use it.</summary>
+internal sealed record Setup
+{
+    private Lazy<Operator> a;
+    private HostMatrix? entries;
+
+    public Setup(Workspace workspace, HostMatrix matrix, StopSignal? stop = null)
+        : this(workspace, matrix.Size, OperatorOf(workspace, matrix), matrix, new InnerWork(stop ?? new StopSignal()))
+    {
+    }
+
+    /// <summary>For a matrix that is on the device already. Its entries are null if it is matrix-free.</summary>
+    public Setup(Workspace workspace, int size, Operator a, HostMatrix? entries, InnerWork work)
+        : this(workspace, size, new Lazy<Operator>(a), entries, work)
+    {
+    }
+
+    private Setup(Workspace workspace, int size, Lazy<Operator> a, HostMatrix? entries, InnerWork work)
+    {
+        Workspace = workspace;
+        Size = size;
+        Work = work;
+        this.a = a;
+        this.entries = entries;
+    }
+
+    public Workspace Workspace { get; init; }
+
+    public int Size { get; private init; }
+
+    public InnerWork Work { get; }
+
+    /// <summary>The outer iteration's monitor, for inner tolerances that follow it.</summary>
+    public ConvergenceMonitor? Outer { get; init; }
+
+    /// <summary>The weight of a self-dual method, for its preconditioner to use.</summary>
+    public Operator? M { get; init; }
+
+    /// <summary>Remarks for the report of every solve that uses this set-up.</summary>
+    public List<string> Notes { get; } = [];
+
+    public Operator A => a.Value;
+
+    public bool IsMatrixFree => entries is null;
+
+    public HostMatrix Matrix => entries ?? throw SystemSource.NeedsEntries();
+
+    /// <summary>The same for another matrix, as a wrapper passes it on.</summary>
+    public Setup For(HostMatrix matrix) => this with { Size = matrix.Size, entries = matrix, a = OperatorOf(Workspace, matrix) };
+
+    public Setup For(SparseMatrix matrix) => For(new HostMatrix(Workspace, matrix));
+
+    public Setup For(Operator matrixFree) => this with { entries = null, a = new Lazy<Operator>(matrixFree) };
+
+    private static Lazy<Operator> OperatorOf(Workspace workspace, HostMatrix matrix) => new(() => matrix.ToOperator(workspace));
+}

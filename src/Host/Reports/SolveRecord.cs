@@ -1,0 +1,21 @@
+namespace GpuSelfDual.Reports;
+
+/// <summary>The facts of a finished solve, which a <see cref="SolveReport"/> shows.</summary>
+internal sealed record SolveRecord(SolveAttempt Outcome, string Device)
+{
+    public double RelativeResidual { get; init; }
+
+    public double? EnergyErrorBound { get; init; }
+
+    public IReadOnlyList<SolveAttempt> Attempts { get; init; } = [];
+
+    public IReadOnlyList<double> History { get; init; } = [];
+
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    public long InnerIterations { get; init; }
+
+    public TimeSpan SetupTime { get; init; }
+
+    public TimeSpan SolveTime { get; init; }
+}
