@@ -12,7 +12,8 @@ double[] b = new double[grid.UnknownCount];
 var expected = Centre();
 int setUps = 0;
 
-var options = new SolverOptions { Method = SolverMethod.SelfDualCg, Inner = InnerSolver.Exact, Iterated = true };
+// Each step starts from the last. The reduction makes it solve for the change, however small that is beside the whole.
+var options = new SolverOptions { Method = SolverMethod.SelfDualCg, Inner = InnerSolver.Exact, Iterated = true, ResidualReduction = 1e-6 };
 using var solver = new SparseSolver(StepMatrix((0, 0)), options);
 for (int step = 1; step <= Steps; step++)
 {

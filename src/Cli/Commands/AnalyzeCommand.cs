@@ -8,6 +8,8 @@ namespace GpuSelfDual.Cli.Commands;
 
 internal sealed class AnalyzeCommand : ToolCommand
 {
+    private const int MostRowsListed = 1000;
+
     private readonly SystemFlags system;
     private readonly DeviceFlags device;
 
@@ -55,6 +57,10 @@ internal sealed class AnalyzeCommand : ToolCommand
         ["bandwidth"] = analysis.Bandwidth,
         ["diagonals"] = analysis.DiagonalCount,
         ["grid"] = analysis.GridSides.Count == 0 ? null : analysis.GridSides.ToJson(side => side),
+        ["rowSizeRatio"] = JsonOutput.Number(analysis.RowSizeRatio),
+        ["badlyScaledRowCount"] = analysis.BadlyScaledRows.Count,
+        ["badlyScaledRows"] = analysis.BadlyScaledRows.Take(MostRowsListed).ToJson(row => row + 1),
+        ["fixedUnknowns"] = analysis.FixedUnknownCount,
         ["symmetric"] = analysis.IsSymmetric,
         ["symmetricPartDominant"] = analysis.IsSymmetricPartDominant,
         ["definiteness"] = Names.Definiteness[analysis.Definiteness],
@@ -78,6 +84,7 @@ internal sealed class AnalyzeCommand : ToolCommand
             Invariant($"bandwidth {analysis.Bandwidth}"),
             analysis.DiagonalCount is { } count ? Prose.Count(count, "diagonal") : null,
             analysis.GridSides.Count > 0 ? $"a {string.Join(" x ", analysis.GridSides)} grid" : null,
+            analysis.FixedUnknownCount > 0 ? Prose.Count(analysis.FixedUnknownCount, "fixed unknown") : null,
         ];
         output.Field("system", input.Description);
         output.Field("structure", string.Join(", ", structure.OfType<string>()));

@@ -15,6 +15,14 @@ internal sealed class SolveCommand : ToolCommand
     private readonly IterationFlags iteration;
     private readonly DeviceFlags device;
     private readonly VectorFlag guess = new("--guess", "The initial guess: one column, or one for each right-hand side.");
+    private readonly VectorFlag nullSpace = new("--null-space", "Vectors that a singular A maps to zero, one a column.");
+
+    private readonly Option<double?> reduction = Flag.Number(
+        "--reduction",
+        "Also go on until the residual is at most X times the guess's, as time steps need.",
+        "a number above 0 and at most 1",
+        value => value is > 0 and <= 1);
+
     private readonly Option<bool> errorBound = Flag.Switch("--error-bound", "Bound the error of x in the energy norm of As.");
 
     private readonly Option<double?> errorBoundTolerance = Flag.Number(
@@ -40,8 +48,8 @@ internal sealed class SolveCommand : ToolCommand
         weight = new WeightFlags(this);
         iteration = new IterationFlags(this);
         device = new DeviceFlags(this);
-        AddGroup(SystemFlags.Group, guess.File, guess.Column);
-        AddGroup("Iteration", errorBound, errorBoundTolerance, repeat);
+        AddGroup(SystemFlags.Group, guess.File, guess.Column, nullSpace.File, nullSpace.Column);
+        AddGroup("Iteration", reduction, errorBound, errorBoundTolerance, repeat);
         AddGroup(OutputGroup, solution, history, plot);
     }
 
@@ -52,10 +60,16 @@ internal sealed class SolveCommand : ToolCommand
         OutputPaths.Check(
             call,
             [solution, history, plot],
-            [.. system.Inputs(call), .. weight.Inputs(call), ("the initial guess", call.Get(guess.File))]);
+            [
+                .. system.Inputs(call),
+                .. weight.Inputs(call),
+                ("the initial guess", call.Get(guess.File)),
+                ("the null space", call.Get(nullSpace.File)),
+            ]);
         PlotFile.Check(call.Get(plot));
         var options = method.Apply(call, iteration.Apply(call, device.Read(call))) with
         {
+            ResidualReduction = call.Get(reduction),
             ComputeErrorBound = call.Get(errorBound),
             ErrorBoundTolerance = call.Get(errorBoundTolerance),
         };
@@ -67,6 +81,7 @@ internal sealed class SolveCommand : ToolCommand
         {
             options = weight.Apply(call, options, system.Reader);
             input = system.Load(call, progress);
+            options = options with { NullSpace = system.Reader.Columns(call, nullSpace, input.Size) };
             notes = [.. input.Notes];
             solve = Repeat(call, input, options, progress, notes);
             progress.Begin("writing");

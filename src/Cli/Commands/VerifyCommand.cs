@@ -8,12 +8,21 @@ namespace GpuSelfDual.Cli.Commands;
 
 internal sealed class VerifyCommand : ToolCommand
 {
+    private const string HiddenError = "A few large rows make the plain residual look small. Judge x by the scaled one.";
+
+    // A scaled residual earns that remark when it is this many times the plain one, and would fail a default solve.
+    private const double HiddenRatio = 1e3;
+    private const double WorthMention = 1e-7;
+
     private readonly SystemFlags system;
     private readonly DeviceFlags device;
     private readonly VectorFlag solution = new("--solution", "The x to check: one column for each right-hand side.");
 
     private readonly Option<double?> tolerance = Flag.Number(
-        "--tol", "Exit with 1 if the relative residual is above X.", "a number of at least 0", value => value >= 0);
+        "--tol",
+        "Exit with 1 if the relative residual is above X, or the scaled one above 10 X.",
+        "a number of at least 0",
+        value => value >= 0);
 
     public VerifyCommand()
         : base(
@@ -32,13 +41,12 @@ internal sealed class VerifyCommand : ToolCommand
     public override ExitCode Run(Invocation call)
     {
         var (input, checks) = Check(call);
-        double residual = checks.Max(check => check.RelativeResidual);
-        bool isMet = !(residual > call.Get(tolerance));
+        bool isMet = call.Get(tolerance) is not { } limit || Array.TrueForAll(checks, check => check.Meets(limit));
         call.Report(
             () =>
             {
                 var json = input.AddTo(ToJson(checks));
-                json["notes"] = input.Notes.ToJson(note => note);
+                json["notes"] = Notes(input, checks).ToJson(note => note);
                 return json;
             },
             output =>
@@ -50,15 +58,28 @@ internal sealed class VerifyCommand : ToolCommand
                     Write(output, check);
                 }
 
-                output.Notes(input.Notes);
+                output.Notes(Notes(input, checks));
             });
         if (!isMet)
         {
-            call.Complain(Invariant($"The residual {Prose.Scientific(residual)} is above the tolerance {call.Get(tolerance):g}."));
+            call.Complain(Complaint(checks, call.Get(tolerance)!.Value));
         }
 
         return isMet ? ExitCode.Success : ExitCode.Unmet;
     }
+
+    private static string Complaint(Verification[] checks, double tolerance)
+    {
+        double plain = checks.Max(check => check.RelativeResidual), scaled = checks.Max(check => check.ScaledResidual);
+        return plain > tolerance
+            ? Invariant($"The residual {Prose.Scientific(plain)} is above the tolerance {tolerance:g}.")
+            : Invariant($"The scaled residual {Prose.Scientific(scaled)} is above ten times the tolerance {tolerance:g}. {HiddenError}");
+    }
+
+    private static IEnumerable<string> Notes(InputSystem input, Verification[] checks) =>
+        Array.Exists(checks, check => check.ScaledResidual > Math.Max(HiddenRatio * check.RelativeResidual, WorthMention))
+            ? [.. input.Notes, HiddenError]
+            : input.Notes;
 
     // Of several columns, the worst.
     private static JsonObject ToJson(Verification[] checks)
@@ -67,6 +88,8 @@ internal sealed class VerifyCommand : ToolCommand
         var json = new JsonObject
         {
             ["relativeResidual"] = JsonOutput.Number(checks.Max(check => check.RelativeResidual)),
+            ["scaledResidual"] = JsonOutput.Number(checks.Max(check => check.ScaledResidual)),
+            ["backwardError"] = JsonOutput.Number(checks.Max(check => check.BackwardError)),
             ["energyErrorBound"] = JsonOutput.Number(loosest.EnergyErrorBound),
             ["functional"] = JsonOutput.Number(loosest.Functional),
             ["reason"] = loosest.WhyNoBound,
@@ -82,6 +105,7 @@ internal sealed class VerifyCommand : ToolCommand
     private static void Write(TextWriter output, Verification check)
     {
         output.Field("residual", $"{Prose.Scientific(check.RelativeResidual)} = |b - Ax| / |b|");
+        output.Field("scaled", Prose.ScaledResidual(check.ScaledResidual, check.BackwardError));
         output.Field("error bound", check.EnergyErrorBound is { } bound ? Prose.ErrorBound(bound) : check.WhyNoBound);
         output.Field("functional", check.Functional is { } value ? $"{Prose.Scientific(value)} >= I(x)" : null);
     }

@@ -28,6 +28,10 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
 
     public TimeSpan SolveTime => TimeSpan.FromTicks(columns.Sum(column => column.SolveTime.Ticks));
 
+    private double ScaledResidual => columns.Max(column => column.ScaledResidual);
+
+    private double BackwardError => columns.Max(column => column.BackwardError) ?? double.NaN;
+
     private double? ErrorBound => columns.Any(column => column.EnergyErrorBound is null)
         ? null
         : columns.Max(column => column.EnergyErrorBound);
@@ -45,6 +49,8 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
         json["iterations"] = Iterations;
         json["innerIterations"] = InnerIterations;
         json["relativeResidual"] = JsonOutput.Number(RelativeResidual);
+        json["scaledResidual"] = JsonOutput.Number(ScaledResidual);
+        json["backwardError"] = JsonOutput.Number(BackwardError);
         json["energyErrorBound"] = JsonOutput.Number(ErrorBound);
         json["setupSeconds"] = SetupTime.TotalSeconds;
         json["solveSeconds"] = SolveTime.TotalSeconds;
@@ -77,6 +83,7 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
         output.Field(
             "status", Ending(Worst.Status, Iterations) + (InnerIterations > 0 ? Invariant($" ({InnerIterations:N0} inner)") : ""));
         output.Field("residual", $"{Prose.Scientific(RelativeResidual)} = |b - Ax| / |b|, recomputed from x");
+        output.Field("scaled", Prose.ScaledResidual(ScaledResidual, BackwardError));
         output.Field("error bound", ErrorBound is { } bound ? Prose.ErrorBound(bound) : null);
         output.Field("time", $"{Prose.Seconds(SetupTime)} s set-up + {Prose.Seconds(SolveTime)} s solve");
         output.Notes(AllNotes(notes));

@@ -6,7 +6,10 @@ namespace GpuSelfDual.Cli.Parsing;
 internal sealed class IterationFlags
 {
     private readonly Option<double?> tolerance = Flag.Number(
-        "--tol", "Stop when |b - Ax| <= X |b|. Default: 1e-8.", "a number of at least 0", value => value >= 0);
+        "--tol",
+        "Stop when |b - Ax| <= X |b|, and with rows scaled <= 10 X |b|. Default: 1e-8.",
+        "a number of at least 0",
+        value => value >= 0);
 
     private readonly Option<int?> maxIterations = Flag.Count("--max-iterations", "The most outer iterations. Default: 20000.", 0);
 

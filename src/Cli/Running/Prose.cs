@@ -53,6 +53,9 @@ internal static class Prose
 
     public static string Seconds(TimeSpan time) => Invariant($"{time.TotalSeconds:0.000}");
 
+    public static string ScaledResidual(double residual, double backwardError) =>
+        $"{Scientific(residual)} with each row divided by its size; backward error {Scientific(backwardError)}";
+
     public static string ErrorBound(double bound) => $"{Scientific(bound)} >= the error of x in the energy norm of As";
 
     public static string Count(long count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");

@@ -1,3 +1,4 @@
+using System.Buffers;
 using GpuSelfDual.Devices.Failures;
 using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Devices.Threading;
@@ -32,6 +33,9 @@ internal sealed class Workspace(ComputeDevice device, Workspace? parent = null) 
     public HostArray<T> HostArray<T>(long length) where T : unmanaged => length <= int.MaxValue
         ? Own(new HostArray<T>((int)length))
         : throw new DeviceException($"The system needs an array of {length} entries, and at most {int.MaxValue} fit in one.");
+
+    /// <summary>An uninitialised managed array of at least this length. It is pooled, which saves faulting its pages in again.</summary>
+    public T[] Rent<T>(int length) => Own(new Rented<T>(ArrayPool<T>.Shared.Rent(length))).Array;
 
     public DeviceArray<T> Upload<T>(ReadOnlySpan<T> values) where T : unmanaged
     {
@@ -77,5 +81,10 @@ internal sealed class Workspace(ComputeDevice device, Workspace? parent = null) 
             owned.RemoveAt(owned.Count - 1);
             last.Dispose();
         }
+    }
+
+    private sealed record Rented<T>(T[] Array) : IDisposable
+    {
+        public void Dispose() => ArrayPool<T>.Shared.Return(Array);
     }
 }

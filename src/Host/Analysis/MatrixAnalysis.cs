@@ -29,6 +29,15 @@ public sealed record MatrixAnalysis
     /// <summary>The points along each axis if A is the stencil of a 2D or 3D grid in natural order, and otherwise empty.</summary>
     public IReadOnlyList<int> GridSides { get; internal init; } = [];
 
+    /// <summary>The size of the largest row over that of the smallest. A row's size is its largest magnitude.</summary>
+    public double RowSizeRatio { get; internal init; }
+
+    /// <summary>Where <see cref="RowSizeRatio"/> is above 1,000, the 0-based rows that are over 30 times from the median size.</summary>
+    public IReadOnlyList<int> BadlyScaledRows { get; internal init; } = [];
+
+    /// <summary>The number of rows that fix their unknown: those with only a diagonal entry, or with a penalty on it.</summary>
+    public int FixedUnknownCount { get; internal init; }
+
     /// <summary>Whether A equals its transpose, up to rounding.</summary>
     public bool IsSymmetric { get; internal init; }
 

@@ -25,8 +25,12 @@ internal sealed class MatrixAnalyzer
 
     private MatrixAnalyzer(Workspace workspace, SystemSource source, SolverOptions options, StopSignal stop)
     {
-        (this.workspace, this.options, this.stop, system) = (workspace, options, stop, new DeviceSystem(workspace, source));
-        (s, skew) = (system.Matrix.SymmetricPart(workspace), new HostMatrix(workspace, system.Matrix.Csr.SkewPart()));
+        this.workspace = workspace;
+        this.options = options;
+        this.stop = stop;
+        system = workspace.Own(new DeviceSystem(workspace, source, options));
+        s = system.Matrix.SymmetricPart(workspace);
+        skew = new HostMatrix(workspace, system.Matrix.Csr.SkewPart());
         spectrum = new SymmetricSpectrum(workspace, s, options.FactorizationBytes, stop);
     }
 
@@ -41,6 +45,11 @@ internal sealed class MatrixAnalyzer
 
     public static MatrixAnalysis Run(SparseMatrix matrix, SolverOptions given, CancellationToken cancellationToken)
     {
+        if (matrix.RowCount == 0)
+        {
+            throw new ArgumentException("The matrix is 0 by 0, so there is nothing to analyze.", nameof(matrix));
+        }
+
         var options =
             new SolverOptions { Device = given.Device, Threads = given.Threads, FactorizationBytes = given.FactorizationBytes };
         var (source, stop) = (new SystemSource(matrix, null), new StopSignal());
@@ -106,8 +115,13 @@ internal sealed class MatrixAnalyzer
     {
         var a = system.Source.Matrix!;
         var route = Planner.Plan(system, options)[0];
+        var scales = RowScaleReport.Of(workspace, a);
+        notes.AddRange(((string?[])[scales.Note, system.Solved.NullSpace?.Note]).OfType<string>());
         return new MatrixAnalysis
         {
+            RowSizeRatio = scales.Spread,
+            BadlyScaledRows = scales.Outliers,
+            FixedUnknownCount = scales.FixedCount,
             Size = Size,
             NonZeroCount = a.NonZeroCount,
             Bandwidth =

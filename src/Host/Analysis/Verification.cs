@@ -1,15 +1,28 @@
 using GpuSelfDual.Matrices;
+using GpuSelfDual.Vocabulary;
 
 namespace GpuSelfDual;
 
 /// <summary>How good an x is, whichever solver it came from.</summary>
 public sealed class Verification
 {
-    private Verification(double relativeResidual, double? bound, string? whyNoBound) =>
-        (RelativeResidual, EnergyErrorBound, WhyNoBound) = (relativeResidual, bound, whyNoBound);
+    private readonly Fit fit;
+
+    private Verification(Fit fit, double? bound, string? whyNoBound)
+    {
+        this.fit = fit;
+        EnergyErrorBound = bound;
+        WhyNoBound = whyNoBound;
+    }
 
     /// <summary>‖b − Ax‖ / ‖b‖, computed in extended precision. When b is 0 it is ‖Ax‖.</summary>
-    public double RelativeResidual { get; }
+    public double RelativeResidual => fit.Plain;
+
+    /// <summary>The same with each row of A and b divided by its largest entry in A. It shows what a few large rows hide.</summary>
+    public double ScaledResidual => fit.Scaled;
+
+    /// <summary>A bound on the relative change in the row-scaled A and b for which x would be exact.</summary>
+    public double BackwardError { get; private init; }
 
     /// <summary>An upper bound on √|eᵀAs e| for the error e of x, or null when As is not definite. It needs no eigenvalue.</summary>
     public double? EnergyErrorBound { get; }
@@ -19,6 +32,9 @@ public sealed class Verification
 
     /// <summary>Why there is no bound, or null if there is one.</summary>
     public string? WhyNoBound { get; }
+
+    /// <summary>Whether a solve to this tolerance would accept x, by its plain and its scaled residual.</summary>
+    public bool Meets(double tolerance) => fit.Worst <= tolerance;
 
     /// <summary>Checks x against Ax = b. Of the options, it uses the device, threads, time limit and factorization budget.</summary>
     /// <exception cref="ArgumentException">Sizes disagree, or an entry is not finite.</exception>
@@ -53,8 +69,15 @@ public sealed class Verification
                 FactorizationBytes = options.FactorizationBytes,
             },
             cancellationToken);
-        double bNorm = ExactResidual.Norm(b);
         string? whyNoBound = report.EnergyErrorBound is not null ? null : report.Notes.Count > 0 ? report.Notes[^1] : report.Message;
-        return new(ExactResidual.Norm(r) / (bNorm > 0 ? bNorm : 1), report.EnergyErrorBound, whyNoBound);
+        double[] scales = Equilibration.RowScales(matrix);
+        double scaledR = ScaledNorm(r, scales), scaledB = ScaledNorm(b.ToArray(), scales);
+        var fit = new Fit(Ratio(ExactResidual.Norm(r), ExactResidual.Norm(b)), Ratio(scaledR, scaledB), 0);
+        return new(fit, report.EnergyErrorBound, whyNoBound) { BackwardError = Ratio(scaledR, ExactResidual.Norm(x) + scaledB) };
     }
+
+    private static double ScaledNorm(double[] v, double[] scales) =>
+        ExactResidual.Norm([.. v.Zip(scales, (value, scale) => value * scale)]);
+
+    private static double Ratio(double norm, double reference) => reference > 0 ? norm / reference : norm;
 }

@@ -143,6 +143,11 @@ public sealed class SparseSolver : IDisposable
 
     private void CheckBuffer(IArrayView view, string name)
     {
+        if (Size == 0)
+        {
+            return;
+        }
+
         if (view.Buffer.Accelerator != session.Options.Device.Accelerator)
         {
             throw new ArgumentException(

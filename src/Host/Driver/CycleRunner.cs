@@ -12,13 +12,19 @@ internal sealed class CycleRunner
     private const double FullReach = 1e-16;
     private const double ReachAfterDrift = 1e-3;
 
+    // A restart is routine and need only gain something. Any other end of a cycle must have gained a good deal.
+    private const double RoutineGain = 0.9999;
+    private const double GoodGain = 0.5;
+
     private readonly Iterates iterates;
     private readonly SolveState state;
     private readonly Scalars scalars;
 
     public CycleRunner(Workspace workspace, Iterates iterates, SolveState state)
     {
-        (this.iterates, this.state, scalars) = (iterates, state, workspace.Scalars());
+        this.iterates = iterates;
+        this.state = state;
+        scalars = workspace.Scalars();
         Monitor = new ConvergenceMonitor(workspace, state.Stop, Halt.Converged, iterates.Saved)
         {
             Observer = norm => state.Record(norm / iterates.BNorm),
@@ -27,9 +33,13 @@ internal sealed class CycleRunner
 
     public ConvergenceMonitor Monitor { get; }
 
-    public SolveStatus Run(IterativeMethod method, int maxIterations)
+    public SolveStatus Run(IterativeMethod method, int patience, int maxIterations)
     {
+        Monitor.Weights = iterates.Weights;
+        iterates.SetFixedUnknowns();
+        state.BeginAttempt(patience, iterates.Residual);
         bool hasDrifted = false;
+        double least = iterates.Residual;
         for (int failures = 0; ;)
         {
             if (Verdict(maxIterations) is { } status)
@@ -38,39 +48,49 @@ internal sealed class CycleRunner
             }
 
             // Aiming below the target after a drift keeps a near miss from repeating.
-            double before = iterates.BestResidual;
             double goal = hasDrifted
-                ? Math.Max(iterates.Target / 2, ReachAfterDrift * iterates.Residual)
-                : Math.Max(iterates.Target, FullReach * iterates.Residual);
+                ? Math.Max(iterates.Goal / 2, ReachAfterDrift * iterates.Residual)
+                : Math.Max(iterates.Goal, FullReach * iterates.Residual);
             var halt = RunCycle(method, goal, maxIterations - state.Iterations);
             if (halt == Halt.Indefinite && !iterates.HasConverged)
             {
                 return SolveStatus.NotPositiveDefinite;
             }
 
-            // A restart is routine and need only gain something. Any other end must have gained a good deal.
             hasDrifted = halt == Halt.Converged && !(iterates.Residual <= 2 * goal);
-            failures = iterates.BestResidual < (halt is Halt.None or Halt.Restart ? 0.9999 : 0.5) * before ? 0 : failures + 1;
+            double neededGain = halt is Halt.None or Halt.Restart ? RoutineGain : GoodGain;
+            failures = iterates.LeastOfCycle < neededGain * least ? 0 : failures + 1;
+            least = double.MinNumber(least, iterates.LeastOfCycle);
             bool isLost = halt == Halt.Diverged || !double.IsFinite(iterates.Residual);
             if (failures > (isLost ? 0 : 1))
             {
-                return Verdict(maxIterations)
-                    ?? (isLost ? SolveStatus.Diverged : halt == Halt.Breakdown ? SolveStatus.Breakdown : SolveStatus.Stagnated);
+                return Verdict(maxIterations) ?? StatusOfFailure(halt, isLost);
             }
 
             if (isLost)
             {
                 iterates.RestoreBest();
+                iterates.SetFixedUnknowns();
             }
         }
     }
 
-    private SolveStatus? Verdict(int maxIterations) =>
-        iterates.HasConverged ? SolveStatus.Converged
-        : state.Stop.Status is { } stopped ? stopped
-        : state.Iterations >= maxIterations ? SolveStatus.MaxIterations
-        : state.HasStalled ? SolveStatus.Stagnated
-        : null;
+    private static SolveStatus StatusOfFailure(Halt halt, bool isLost) => halt switch
+    {
+        _ when isLost => SolveStatus.Diverged,
+        Halt.Breakdown => SolveStatus.Breakdown,
+        _ => SolveStatus.Stagnated,
+    };
+
+    private SolveStatus? Verdict(int maxIterations) => state.Stop.Status switch
+    {
+        _ when iterates.HasConverged => SolveStatus.Converged,
+        { } stopped => stopped,
+        _ when iterates.IsInconsistent => SolveStatus.Stagnated,
+        _ when state.Iterations >= maxIterations => SolveStatus.MaxIterations,
+        _ when state.HasStalled => SolveStatus.Stagnated,
+        _ => null,
+    };
 
     private Halt RunCycle(IterativeMethod method, double goal, int maxIterations)
     {

@@ -13,6 +13,9 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
     // Within this factor of the target, another route may still gain the missing fraction of a digit.
     private const double NearMiss = 10;
 
+    // Two digits.
+    private const double SubstantialGain = 0.01;
+
     private readonly CycleRunner cycles = new(device.Root, iterates, state);
     private DeviceSystem? system;
     private List<Route> routes = [];
@@ -72,7 +75,7 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
             singular ??= attempt.Status == SolveStatus.Singular ? attempt : null;
             if (isLast || isHopeless || attempt.Status == SolveStatus.MaxIterations)
             {
-                return singular ?? attempt;
+                return isHopeless && attempt.Status == SolveStatus.Singular ? attempt : singular ?? attempt;
             }
 
             iterates.RestoreBest();
@@ -113,18 +116,51 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
 
         try
         {
-            var status = Iterate(isPrepared ? prepared! : state.SetUp(() => Prepare(route)));
-            bool hasStalled = status is SolveStatus.Stagnated or SolveStatus.Breakdown or SolveStatus.Diverged;
-            bool isWorthAnotherTry = !isLast && System.Size <= SystemSizes.Small && iterates.BestResidual <= NearMiss * iterates.Target;
-            return hasStalled && !isWorthAnotherTry && iterates.IsAtRoundingLimit()
-                ? (End(SolveStatus.Stagnated, StatusMessages.RoundingLimit), true)
-                : (End(status), false);
+            var ready = isPrepared ? prepared! : state.SetUp(() => Prepare(route));
+            double inherited = before > 0 ? iterates.Best.Working : 1;
+            var status = Iterate(ready);
+            if (status == SolveStatus.Stagnated && IsMisledBy(inherited))
+            {
+                iterates.RestoreZero();
+                status = Iterate(ready);
+            }
+
+            return Diagnose(status, isLast) is var (cause, message) ? (End(cause, message), true) : (End(status), false);
         }
         catch (SetupException failure)
         {
             device.Queue.Resume();
             return (End(failure.Status, failure.Message), false);
         }
+    }
+
+    // What a stalled route leaves is the part of the residual that is hardest to remove. A restarted method can be stuck on
+    // that alone, though it converges from zero.
+    private bool IsMisledBy(double inherited) => state.HasStalled
+        && inherited <= SubstantialGain
+        && iterates.Best.Working > SubstantialGain * inherited
+        && !iterates.IsInconsistent
+        && !iterates.IsAtRoundingLimit();
+
+    // The cause of a stall that no other route would cure, or null if there is none.
+    private (SolveStatus Status, string? Message)? Diagnose(SolveStatus status, bool isLast)
+    {
+        if (status is not (SolveStatus.Stagnated or SolveStatus.Breakdown or SolveStatus.Diverged))
+        {
+            return null;
+        }
+
+        bool isNearMiss = !iterates.MeetsTolerance && iterates.Best.Worst <= NearMiss * iterates.Tolerance;
+        bool isWorthAnotherTry = isNearMiss && !isLast && System.Size <= SystemSizes.Small && !iterates.IsInconsistent;
+        if (!isWorthAnotherTry && iterates.IsAtRoundingLimit())
+        {
+            // A reduction of the guess's residual is asked for only as far as rounding allows.
+            return iterates.MeetsTolerance
+                ? (SolveStatus.Converged, null)
+                : (SolveStatus.Stagnated, StatusMessages.RoundingLimit(iterates.Best));
+        }
+
+        return iterates.IsInconsistent ? (SolveStatus.Singular, iterates.DescribeInconsistency()) : null;
     }
 
     private SolveStatus Iterate(PreparedRoute ready)
@@ -134,8 +170,7 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
             state.Note(note);
         }
 
-        state.BeginAttempt(ready.Route.Patience, iterates.BestResidual);
-        return cycles.Run(ready.Method, options.MaxIterations);
+        return cycles.Run(ready.Method, ready.Route.Patience, options.MaxIterations);
     }
 
     private PreparedRoute Prepare(Route route)
@@ -144,8 +179,8 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
         Release();
 
         // The method reaches A through this object, so that it survives a change of matrix.
-        var a = Operator.From((x, y) => System.A.Apply(x, y), (x, y) => System.A.ApplyTranspose(x, y));
-        var entries = System.IsMatrixFree ? null : System.Matrix;
+        var a = Operator.From((x, y) => System.Solved.A.Apply(x, y), (x, y) => System.Solved.A.ApplyTranspose(x, y));
+        var entries = System.IsMatrixFree ? null : System.Solved.Matrix;
         var setup = new Setup(device.Root.Child(), System.Size, a, entries, state.Inner) { Outer = cycles.Monitor };
         return prepared = PreparedRoute.Build(route, setup);
     }

@@ -32,7 +32,7 @@ internal sealed class SolveEngine
         // A callback that threw may have left the device halted.
         device.Queue.Resume();
         iterates.Load(vectors);
-        iterates.Target = tolerance;
+        iterates.Tolerance = tolerance;
 
         // Without the matrix a guess has no residual to report, so with one the conversion runs to its end.
         device.Workers.Checkpoint = vectors.HasGuess ? () => { } : state.Stop.ThrowIfStopped;
@@ -40,7 +40,11 @@ internal sealed class SolveEngine
         device.Workers.Checkpoint = state.Stop.ThrowIfStopped;
         if (outcome is null)
         {
-            iterates.Begin(system!, vectors);
+            iterates.Begin(system!, vectors, options.ResidualReduction);
+            if (system!.Solved.NullSpace is { } nullSpace)
+            {
+                state.Note(nullSpace.Note);
+            }
         }
 
         if (state.History.Count == 0)
@@ -50,9 +54,14 @@ internal sealed class SolveEngine
 
         double? errorBound = null;
         outcome ??= SolveAndBound(out errorBound);
+        if (iterates.HoldsGuess && outcome.Status == SolveStatus.Converged && state.Iterations == 0 && options.ResidualReduction is null)
+        {
+            state.Note(StatusMessages.UnchangedGuess);
+        }
+
         iterates.WriteBest(vectors);
         var record = state.Conclude(outcome, device.Name);
-        return new SolveReport(record with { RelativeResidual = iterates.BestResidual, EnergyErrorBound = errorBound });
+        return new SolveReport(record with { Fit = iterates.Best, IsMatrixFree = source.Matrix is null, EnergyErrorBound = errorBound });
     }
 
     // Puts a new or replaced matrix on the device. Returns null unless that was interrupted.
@@ -83,7 +92,7 @@ internal sealed class SolveEngine
             system = null;
         }
 
-        var next = new DeviceSystem(device.Root, source, Scaling.MayResize(options));
+        var next = new DeviceSystem(device.Root, source, options);
         try
         {
             routes.Adopt(next, keepSetup: system is not null && SymmetricParts.AreEqual(device.Root, system, next));
@@ -115,11 +124,11 @@ internal sealed class SolveEngine
             while (errorBound > options.ErrorBoundTolerance && outcome.Status == SolveStatus.Converged)
             {
                 // The bound falls about as the residual does.
-                iterates.Target = iterates.BestResidual * options.ErrorBoundTolerance.Value / errorBound.Value / 2;
+                iterates.Tolerance = iterates.Best.Plain * options.ErrorBoundTolerance.Value / errorBound.Value / 2;
                 iterates.RestoreBest();
-                outcome = iterates.BestResidual > 0
+                outcome = iterates.Best.Plain > 0
                     ? routes.Run()
-                    : state.Record(routes.Current, SolveStatus.Stagnated, 0, StatusMessages.RoundingLimit);
+                    : state.Record(routes.Current, SolveStatus.Stagnated, 0, StatusMessages.RoundingLimit(iterates.Best));
                 errorBound = iterates.BoundError(bound);
 
                 // That target aimed past the bound, so missing it need not be a failure.

@@ -2,6 +2,8 @@ using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Failures;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Options;
+using GpuSelfDual.Planning;
+using GpuSelfDual.Recipes;
 using GpuSelfDual.Systems;
 
 namespace GpuSelfDual.Driver;
@@ -36,7 +38,7 @@ internal sealed class SolverSession : IDisposable
     {
         ObjectDisposedException.ThrowIf(choice.Accelerator is { IsDisposed: true }, typeof(ILGPU.Runtime.Accelerator));
         state.Begin(Options.TimeLimit, cancellationToken);
-        return Continue(vectors, Options.Tolerance);
+        return Size == 0 ? NothingToSolve() : Continue(vectors, Options.Tolerance);
     }
 
     /// <summary>Takes the last solve on to another tolerance. Its limits, its token and its report span both calls.</summary>
@@ -59,6 +61,14 @@ internal sealed class SolverSession : IDisposable
         device?.Dispose();
         device = null;
         engine = null;
+    }
+
+    private SolveReport NothingToSolve()
+    {
+        state.History.Add(0);
+        var outcome = state.Record(new Route(Options.Method, new NoPreconditioner(), "There are no unknowns."), SolveStatus.Converged);
+        double? bound = Options.ComputeErrorBound || Options.ErrorBoundTolerance is not null ? 0 : null;
+        return new SolveReport(state.Conclude(outcome, SolverDevice.Cpu.ToString()) with { EnergyErrorBound = bound });
     }
 
     private SolveReport SolveOnDevice<TVectors>(TVectors vectors, double tolerance) where TVectors : IUserVectors, allows ref struct

@@ -32,6 +32,11 @@ internal static class FormatDetector
     private static FileContent ReadText(InputFile input, ShapeRequest request)
     {
         var lines = new LineReader(input);
+        if (lines.Head.IsEmpty && request.Length == 0)
+        {
+            return new FileContent(new EntryList(input, null, request, new DeclaredShape(0, 1, 0)));
+        }
+
         if (lines.Head.IsEmpty)
         {
             throw input.Error(1, $"The file is empty.");

@@ -32,20 +32,20 @@ public static class VectorFile
     /// Writes values that read back bit for bit: as NumPy for .npy, as a table for .csv, .tsv and .txt, and otherwise as a
     /// Matrix Market array. A further .gz compresses them. An existing file is replaced only once the new one is complete.
     /// </summary>
-    /// <exception cref="ArgumentException">There are no values, or one is not finite.</exception>
+    /// <exception cref="ArgumentException">A value is not finite.</exception>
     /// <exception cref="IOException">The file cannot be written.</exception>
     public static void Write(string path, ReadOnlySpan<double> vector) => WriteColumns(path, [vector.ToArray()]);
 
     /// <summary>Writes vectors side by side, in the formats of <see cref="Write"/>.</summary>
-    /// <exception cref="ArgumentException">There are no values, one is not finite, or the lengths differ.</exception>
+    /// <exception cref="ArgumentException">There are no vectors, a value is not finite, or the lengths differ.</exception>
     /// <exception cref="IOException">The file cannot be written.</exception>
     public static void WriteColumns(string path, IReadOnlyList<double[]> columns)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         ArgumentNullException.ThrowIfNull(columns);
-        if (columns.Count == 0 || columns.Any(column => column is null or [] || column.Length != columns[0].Length))
+        if (columns.Count == 0 || columns.Any(column => column is null || column.Length != columns[0].Length))
         {
-            throw new ArgumentException("Pass at least one vector. All must have the same length, of 1 or more.", nameof(columns));
+            throw new ArgumentException("Pass at least one vector. All must have the same length.", nameof(columns));
         }
 
         foreach (var column in columns)
@@ -65,7 +65,7 @@ public static class VectorFile
 
     private static double[][] Read(string path, ShapeKind kind, int? expectedLength, ReadOptions? options, CancellationToken token)
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(expectedLength ?? 1, nameof(expectedLength));
+        ArgumentOutOfRangeException.ThrowIfNegative(expectedLength ?? 0, nameof(expectedLength));
         var request = new ShapeRequest(kind, expectedLength, options?.ColumnNumber);
         var content = FormatDetector.Read(path, request, options, token);
         return (content.RightHandSides ?? content.Entries).ToColumns();

@@ -27,6 +27,20 @@ internal static class ExactResidual
         }
     }
 
+    /// <summary>Overwrites b with |b| + |scale·A||x|, to which the rounding error of a residual is proportional.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void AddMagnitudes(SparseMatrix a, double scale, ReadOnlySpan<double> x, Span<double> b)
+    {
+        for (int i = 0; i < a.RowCount; i++)
+        {
+            b[i] = Math.Abs(b[i]);
+            for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
+            {
+                b[i] += Math.Abs(scale * a.Entries[k] * x[a.Columns[k]]);
+            }
+        }
+    }
+
     /// <summary>The Euclidean norm, safe from overflow and underflow.</summary>
     [MethodImpl(Simd.Hot)]
     public static double Norm(ReadOnlySpan<double> values)

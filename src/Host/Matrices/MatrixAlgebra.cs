@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Threading;
 
 namespace GpuSelfDual.Matrices;
@@ -94,12 +95,19 @@ internal static class MatrixAlgebra
             starts[key + 1]++;
         }
 
-        for (int i = 0; i < keyCount; i++)
-        {
-            starts[i + 1] += starts[i];
-        }
-
+        Accumulate(starts);
         return starts;
+    }
+
+    /// <summary>Turns counts into starts, in place: each item becomes the sum of those up to it.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Accumulate(Span<int> counts)
+    {
+        int sum = 0;
+        foreach (ref int count in counts)
+        {
+            count = sum = checked(sum + count);
+        }
     }
 
     // Counts the row's entries, and writes them too when it is given room.

@@ -102,8 +102,12 @@ internal static class MatrixAssembly
 
     private static void CheckShape(int rowCount, int columnCount, ReadOnlySpan<int> columnIndices, ReadOnlySpan<double> values)
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rowCount);
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(columnCount);
+        if ((rowCount, columnCount) != (0, 0))
+        {
+            ArgumentOutOfRangeException.ThrowIfNegativeOrZero(rowCount);
+            ArgumentOutOfRangeException.ThrowIfNegativeOrZero(columnCount);
+        }
+
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(rowCount, Array.MaxLength);
         Require.Length(columnIndices.Length, values.Length, nameof(columnIndices));
         CheckIndices(columnIndices, columnCount, nameof(columnIndices));
@@ -111,7 +115,7 @@ internal static class MatrixAssembly
 
     private static void CheckIndices(ReadOnlySpan<int> indices, int count, string name)
     {
-        int k = indices.IndexOfAnyExceptInRange(0, count - 1);
+        int k = count == 0 && !indices.IsEmpty ? 0 : indices.IndexOfAnyExceptInRange(0, count - 1);
         if (k >= 0)
         {
             throw new ArgumentException(Invariant($"{name}[{k}] is {indices[k]}, outside 0 to {count - 1}. Indices are 0-based."), name);

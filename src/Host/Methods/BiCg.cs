@@ -14,7 +14,7 @@ internal sealed class BiCg(Workspace workspace, int size, Operator a, Operator p
         while (monitor.Continue())
         {
             var alpha = process.Advance(r, monitor);
-            monitor.Step(Norm(r), alpha * process.P);
+            monitor.Step(Norm(r, monitor), alpha * process.P);
             process.Turn(r, monitor);
         }
     }

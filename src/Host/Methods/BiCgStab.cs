@@ -11,7 +11,7 @@ internal sealed class BiCgStab(Workspace workspace, int size, Operator a, Operat
 
     public override void Iterate(DeviceVector r, ConvergenceMonitor monitor)
     {
-        shadow.Set(r);
+        shadow.Set(monitor.Weighted(r));
         p.Set(r);
         var rho = Dot(shadow, r);
         while (monitor.Continue())
@@ -21,15 +21,16 @@ internal sealed class BiCgStab(Workspace workspace, int size, Operator a, Operat
             a.Apply(z, v);
             var alpha = monitor.NonZero(rho) / monitor.NonZero(Dot(shadow, v));
             r.Subtract(alpha * v);
-            monitor.PartialStep(Norm(r), alpha * z);
+            monitor.PartialStep(Norm(r, monitor), alpha * z);
 
             // The step that minimizes ‖r‖.
             preconditioner.Apply(r, z);
             a.Apply(z, t);
-            var (tr, tt) = (Dot(t, r), Dot(t, t));
+            var weighted = monitor.Weighted(t);
+            var (tr, tt) = (Dot(weighted, r), Dot(weighted, t));
             var omega = monitor.NonZero(tr) / tt;
             r.Subtract(omega * t);
-            (var norm, var previous, rho) = (Norm(r), rho, Dot(shadow, r));
+            (var norm, var previous, rho) = (Norm(r, monitor), rho, Dot(shadow, r));
 
             // p = r + β(p − ωv)
             var beta = rho / previous * (alpha / omega);

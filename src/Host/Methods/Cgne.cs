@@ -25,7 +25,7 @@ internal sealed class Cgne(Workspace workspace, int size, Operator a, Operator p
             r.Subtract(alpha * q);
             (var previous, rho) = (rho, Dot(r, r));
             beta = rho / previous;
-            monitor.Step(Scalar.Sqrt(rho), alpha * z);
+            monitor.Step(monitor.Weights is null ? Scalar.Sqrt(rho) : Norm(r, monitor), alpha * z);
         }
     }
 }

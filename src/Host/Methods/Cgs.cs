@@ -11,7 +11,7 @@ internal sealed class Cgs(Workspace workspace, int size, Operator a, Operator pr
 
     public override void Iterate(DeviceVector r, ConvergenceMonitor monitor)
     {
-        shadow.Set(r);
+        shadow.Set(monitor.Weighted(r));
         u.Set(r);
         p.Set(r);
         var rho = Dot(shadow, r);
@@ -27,7 +27,7 @@ internal sealed class Cgs(Workspace workspace, int size, Operator a, Operator pr
             preconditioner.Apply(u, z);
             a.Apply(z, v);
             r.Subtract(alpha * v);
-            (var norm, var previous, rho) = (Norm(r), rho, Dot(shadow, r));
+            (var norm, var previous, rho) = (Norm(r, monitor), rho, Dot(shadow, r));
             var beta = rho / previous;
             var betaSquared = beta * beta;
             monitor.Step(norm, alpha * z);

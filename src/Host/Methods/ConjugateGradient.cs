@@ -18,7 +18,7 @@ internal class ConjugateGradient(Workspace workspace, int size, Operator a, Oper
             a.Apply(p, q);
             var alpha = monitor.NonZero(rho) / monitor.Positive(Dot(p, q));
             r.Subtract(alpha * q);
-            monitor.Step(Norm(r), alpha * p);
+            monitor.Step(Norm(r, monitor), alpha * p);
 
             preconditioner.Apply(r, z);
             (var previous, rho) = (rho, Dot(r, z));

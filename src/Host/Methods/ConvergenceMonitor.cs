@@ -34,6 +34,9 @@ internal sealed class ConvergenceMonitor(Workspace workspace, StopSignal stop, H
     /// <summary>Hears the residual norm of each iteration, and returns false to abandon the cycle.</summary>
     public Func<double, bool>? Observer { get; set; }
 
+    /// <summary>The inner product in which the target is set, or null for the plain one.</summary>
+    public ResidualWeights? Weights { get; set; }
+
     /// <summary>The iterations of this cycle that the host knows to be done.</summary>
     public int Iterations { get; private set; }
 
@@ -61,6 +64,9 @@ internal sealed class ConvergenceMonitor(Workspace workspace, StopSignal stop, H
         registers[Ceiling] = DivergenceFactor * norm;
         HaltUnless(target < norm, success);
     }
+
+    /// <summary>What to put for one side of an inner product of two residuals. It is valid until the next call.</summary>
+    public DeviceVector Weighted(DeviceVector r) => ResidualWeights.Apply(Weights, r);
 
     /// <summary>The condition of a method's loop.</summary>
     public bool Continue()

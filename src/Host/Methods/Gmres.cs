@@ -17,7 +17,7 @@ internal sealed class Gmres(Workspace workspace, int size, Operator a, Operator 
 
     public override void Iterate(DeviceVector r, ConvergenceMonitor monitor)
     {
-        column[0] = Normalize(r, v[0]);
+        column[0] = Normalize(r, v[0], monitor);
         column[1] = monitor.Target;
         bool goOn = column.Read(g.AsSpan(0, 2)) == (int)Halt.None;
         double target = g[1];
@@ -26,7 +26,7 @@ internal sealed class Gmres(Workspace workspace, int size, Operator a, Operator 
         {
             preconditioner.Apply(v[steps], z[steps]);
             a.Apply(z[steps], v[steps + 1]);
-            Orthogonalize(steps + 1);
+            Orthogonalize(steps + 1, monitor);
             if (column.Read(h[steps]) != (int)Halt.None || !Rotate(steps))
             {
                 break;
@@ -47,21 +47,22 @@ internal sealed class Gmres(Workspace workspace, int size, Operator a, Operator 
         monitor.HaltUnless(Scalars.Constant(halt == Halt.None ? 1 : 0), halt);
     }
 
-    private Scalar Normalize(DeviceVector source, DeviceVector target)
+    private Scalar Normalize(DeviceVector source, DeviceVector target, ConvergenceMonitor monitor)
     {
-        var norm = Norm(source);
+        var norm = Norm(source, monitor);
         target.Set(Scalar.DivideOrZero(Scalars.Constant(1), norm) * source);
         return norm;
     }
 
-    private void Orthogonalize(int count)
+    private void Orthogonalize(int count, ConvergenceMonitor monitor)
     {
         var w = v[count];
         for (int round = 0; round < 2; round++)
         {
+            var weighted = monitor.Weighted(w);
             for (int i = 0; i < count; i++)
             {
-                projections[i] = Dot(v[i], w);
+                projections[i] = Dot(v[i], weighted);
                 column[i] = round == 0 ? projections[i] : column[i] + projections[i];
             }
 
@@ -71,7 +72,7 @@ internal sealed class Gmres(Workspace workspace, int size, Operator a, Operator 
             }
         }
 
-        column[count] = Normalize(w, w);
+        column[count] = Normalize(w, w, monitor);
     }
 
     // Makes column j triangular by Givens rotations. False if it adds nothing to the space, or is not finite.

@@ -15,5 +15,6 @@ internal abstract class IterativeMethod(Workspace workspace)
 
     protected Scalar Dot(DeviceVector left, DeviceVector right) => Scalars.Dot(left, right);
 
-    protected Scalar Norm(DeviceVector vector) => Scalars.Norm(vector);
+    /// <summary>The norm of a residual, as the monitor measures it.</summary>
+    protected Scalar Norm(DeviceVector r, ConvergenceMonitor monitor) => Scalar.Sqrt(Dot(monitor.Weighted(r), r));
 }

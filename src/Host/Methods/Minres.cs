@@ -40,7 +40,7 @@ internal class Minres : IterativeMethod
             (last, older) = (older, last);
 
             r.Subtract(phi * last.AW);
-            monitor.Step(Norm(r), phi * last.W);
+            monitor.Step(Norm(r, monitor), phi * last.W);
             qr.CheckProgress(monitor);
         }
     }

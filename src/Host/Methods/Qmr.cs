@@ -19,18 +19,18 @@ internal sealed class Qmr(Workspace workspace, int size, Operator a, Operator pr
         smoothed.Set(r);
         d.Clear();
         process.Start(r);
-        var (tauSquared, sinSquared) = (Dot(r, r), Scalars.Constant(0));
+        var (tauSquared, sinSquared) = (Dot(monitor.Weighted(r), r), Scalars.Constant(0));
         while (monitor.Continue())
         {
             var alpha = process.Advance(r, monitor);
             d.Set((sinSquared * d) + (alpha * process.P));
 
-            var rr = Dot(r, r);
+            var rr = Dot(monitor.Weighted(r), r);
             var sum = tauSquared + rr;
             (var cosSquared, sinSquared) = (tauSquared / sum, rr / sum);
             tauSquared *= sinSquared;
             smoothed.Set((sinSquared * smoothed) + (cosSquared * r));
-            monitor.Step(Norm(smoothed), cosSquared * d);
+            monitor.Step(Norm(smoothed, monitor), cosSquared * d);
             process.Turn(r, monitor);
         }
     }

@@ -34,7 +34,7 @@ internal sealed class SelfDualCg(
             var alpha = monitor.Positive(rho) / monitor.Positive(Dot(q, t));
             r.Subtract(alpha * q);
             UpdateWeightedResidual(r, alpha);
-            var norm = Norm(r);
+            var norm = Norm(r, monitor);
 
             (var previous, rho) = (rho, Descent(out z));
             var beta = rho / previous;

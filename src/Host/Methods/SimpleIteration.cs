@@ -23,7 +23,7 @@ internal sealed class SimpleIteration(Workspace workspace, int size, Operator a,
             preconditioner.Apply(r, z);
             a.Apply(z, q);
             r.Subtract(q);
-            var norm = Norm(r);
+            var norm = Norm(r, monitor);
             monitor.Step(norm, z);
             if (k >= TransientSteps)
             {

@@ -35,10 +35,11 @@ internal sealed class Symmlq : IterativeMethod
             r.Subtract((zetaC * aWBar) + (zetaS * lanczos.AV));
             aWBar.Set((s * aWBar) - (c * lanczos.AV));
 
-            (var lastTheta, theta) = (theta, Scalar.DivideOrZero(Dot(r, aWBar), Dot(aWBar, aWBar)));
+            var weighted = monitor.Weighted(aWBar);
+            (var lastTheta, theta) = (theta, Scalar.DivideOrZero(Dot(r, weighted), Dot(aWBar, weighted)));
             var (alongW, alongV) = (zetaC + (theta * s) - lastTheta, zetaS - (theta * c));
             residual.Set(r - (theta * aWBar));
-            monitor.Step(Norm(residual), (alongW * wBar) + (alongV * lanczos.V));
+            monitor.Step(Norm(residual, monitor), (alongW * wBar) + (alongV * lanczos.V));
             wBar.Set((s * wBar) - (c * lanczos.V));
 
             // The next row of Lζ = β₁e₁.

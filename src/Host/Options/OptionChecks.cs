@@ -14,6 +14,9 @@ internal static class OptionChecks
         Check(
             options.Tolerance >= 0 && double.IsFinite(options.Tolerance),
             $"The tolerance is {options.Tolerance}. It must be a finite number, at least 0.");
+        Check(
+            options.ResidualReduction is null or (> 0 and <= 1),
+            $"The residual reduction is {options.ResidualReduction}. It must be above 0 and at most 1.");
         Check(options.MaxIterations >= 0, $"The iteration limit is {options.MaxIterations}. It must be at least 0.");
         Check(options.TimeLimit is not { Ticks: < 0 }, $"The time limit is {options.TimeLimit}. It must not be negative.");
         Check(options.Threads is null or (>= 1 and <= 1024), $"The thread count is {options.Threads}. It must be from 1 to 1024.");
@@ -42,6 +45,7 @@ internal static class OptionChecks
             source.Matrix is not null || (!options.ComputeErrorBound && options.ErrorBoundTolerance is null),
             $"The error bound needs the entries of A, which a matrix-free operator does not give.");
         CheckMatrices(options, source.Size);
+        CheckNullSpace(options.NullSpace ?? [], source.Size);
         CheckCombination(options);
         CheckOperator(options.Weight?.Operator, "weight", options, source.Size);
         CheckOperator(source.Operator, "matrix-free operator", options, source.Size);
@@ -64,6 +68,19 @@ internal static class OptionChecks
             Check(
                 !isSymmetric || matrix.SkewPart().IsNegligibleIn(matrix),
                 $"The {role} is not symmetric. Pass its symmetric part.");
+        }
+    }
+
+    private static void CheckNullSpace(IReadOnlyList<double[]> vectors, int size)
+    {
+        foreach (var (index, vector) in vectors.Index())
+        {
+            Check(
+                vector?.Length == size,
+                $"Vector {index + 1} of the null space has {vector?.Length ?? 0} entries, but the matrix needs {size}.");
+            Check(
+                Array.TrueForAll(vector!, double.IsFinite) && vector.ContainsAnyExcept(0),
+                $"Vector {index + 1} of the null space is zero, or has an entry that is not finite.");
         }
     }
 

@@ -1,10 +1,27 @@
+using GpuSelfDual.Methods;
+
 namespace GpuSelfDual;
 
 /// <summary>How to solve. The defaults choose everything from the matrix.</summary>
 public sealed record SolverOptions
 {
-    /// <summary>The solve converges when ‖b − Ax‖ ≤ Tolerance·‖b‖. The default is 1e-8.</summary>
+    /// <summary>
+    /// The solve converges when ‖b − Ax‖ ≤ Tolerance·‖b‖, and <see cref="SolveReport.ScaledResidual"/> is at most ten times
+    /// this. The default is 1e-8.
+    /// </summary>
     public double Tolerance { get; init; } = 1e-8;
+
+    /// <summary>
+    /// When set, the solve also goes on until the residual is at most this share of the initial guess's, or is down to rounding.
+    /// Time steps need it, since the change in one step may be smaller than <see cref="Tolerance"/> times the whole.
+    /// </summary>
+    public double? ResidualReduction { get; init; }
+
+    /// <summary>
+    /// Vectors that a singular A maps to zero, such as rigid motions or a constant pressure. x is kept free of them.
+    /// A constant on a whole connected part of A is found without this.
+    /// </summary>
+    public IReadOnlyList<double[]>? NullSpace { get; init; }
 
     /// <summary>The most outer iterations, over all attempts of one solve. The default is 20,000.</summary>
     public int MaxIterations { get; init; } = 20_000;
@@ -77,6 +94,11 @@ public sealed record SolverOptions
 
     /// <summary>Whether they make the weight anything but As⁻¹.</summary>
     internal bool ShapesTheWeight => Weight is not null || SymmetricApproximation is not null;
+
+    /// <summary>Whether they hold something made for A as it is, which a reformulated system would no longer fit.</summary>
+    internal bool DescribesMatrix => ShapesTheWeight || Splitting is not null || CustomPreconditioner is not null;
+
+    internal bool NeedsSymmetry => Method != SolverMethod.Auto && MethodCatalog.FamilyOf(Method) == MethodFamily.Symmetric;
 
     internal bool AsksForSymmetricPart => Inner != InnerSolver.Auto || Iterated == true || ShapesTheWeight;
 }

@@ -106,10 +106,27 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
             yield return route with { Patience = measured.NeedsUpwinding ? Patiences.CentredConvection : Patiences.Sweep };
         }
 
+        if (measured.IsDominant && family == MethodFamily.General)
+        {
+            const string Reason = "The diagonal dominates every row or every column, and needs no set-up.";
+            yield return make.With(method, Preconditioner.Jacobi, Reason) with { Patience = Patiences.Dominant };
+        }
+
         int patience = IsSmall ? Patiences.SmallSystem : Patiences.LargeSystem;
+        foreach (var route in measured.HasDenseRow ? [] : Hierarchies(method))
+        {
+            yield return route with { Patience = patience };
+        }
+
+        const string IluReason = "Multigrid does not suit the matrix, so incomplete factors are tried.";
+        yield return make.With(method, Preconditioner.Ilu, IluReason) with { Patience = patience };
+    }
+
+    private IEnumerable<Route> Hierarchies(SolverMethod method)
+    {
         if (measured.IsDiffusive)
         {
-            yield return make.With(method, Preconditioner.Multigrid, MultigridReason()) with { Patience = patience };
+            yield return make.With(method, Preconditioner.Multigrid, MultigridReason());
         }
 
         // Where multigrid has failed on a matrix that looks diffusive, scaling is worth a try only before a costly factorization.
@@ -117,15 +134,12 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
         if (!measured.HasZeroDiagonal && isWorthScaling)
         {
             const string Reason = "The matrix may resemble diffusion once its rows are scaled.";
-            var scaled = new Scaled(make.RecipeFor(Preconditioner.Multigrid, method));
-            yield return make.With(method, scaled, Reason) with { Patience = patience };
+            var scaled = new Equilibrated(make.RecipeFor(Preconditioner.Multigrid, method));
+            yield return make.With(method, scaled, Reason);
         }
-
-        const string IluReason = "Multigrid does not suit the matrix, so incomplete factors are tried.";
-        yield return make.With(method, Preconditioner.Ilu, IluReason) with { Patience = patience };
     }
 
-    private string MultigridReason() => system.Matrix.Grid is { } grid
+    private string MultigridReason() => system.Solved.Matrix.Grid is { } grid
         ? $"The matrix is a convection-diffusion stencil on a {grid.Nx} x {grid.Ny}{(grid.Nz > 1 ? $" x {grid.Nz}" : "")} grid."
         : "The symmetric part resembles diffusion, and there is no grid, so the hierarchy is algebraic.";
 }

@@ -40,19 +40,31 @@ internal sealed class Measurements
     // A sweep beats multigrid where the wind across the lines is this many times the diffusion that it ignores.
     private const double SweepPeclet = 8;
 
-    public Measurements(DeviceSystem system)
+    // BiCGSTAB with the diagonal needs about 7 / √(1 − q) iterations at a dominance of q, and fewer on a network.
+    // A structured hierarchy costs as much as 15 of them, and an algebraic one as much as 100.
+    private const double DominanceOnGrid = 0.8;
+    private const double DominanceOffGrid = 0.995;
+
+    // A row is dense when it is this many times as long as the square root of the size, as orderings define it.
+    private const double DenseRowFactor = 10;
+
+    public Measurements(SolvedSystem system)
     {
         var grid = system.Matrix.Grid;
-        var a = system.Source.Matrix!;
+        var (a, factor) = system.Entries!;
         IsLines = system.Matrix.Diagonals?.Offsets.Select(Math.Abs).Distinct().Count() <= 2;
         int count = Math.Min(a.RowCount, SampleSize);
         var wind = new double[Stencil.Size];
         for (int sample = 0; sample < count; sample++)
         {
             int i = count == a.RowCount ? sample : (int)((sample + 0.5) * GoldenRatio % 1 * a.RowCount);
-            MeasureRow(a, system.Scaling.Factor, i, 1.0 / count, grid, wind);
+            MeasureRow(a, factor, i, 1.0 / count, grid, wind);
         }
 
+        // The mean row is at least as dominant as the worst row or column, so most matrices need no full pass.
+        double limit = grid is null ? DominanceOffGrid : DominanceOnGrid;
+        IsDominant = !HasZeroDiagonal && MeanRow <= limit && Dominance.Of(a) <= limit;
+        HasDenseRow = system.LongestRow > DenseRowFactor * Math.Sqrt(a.RowCount);
         if (grid is { } shape)
         {
             JudgeWind(shape, wind);
@@ -61,6 +73,12 @@ internal sealed class Measurements
 
     /// <summary>Whether the matrix is diagonal, tridiagonal or made of independent lines.</summary>
     public bool IsLines { get; }
+
+    /// <summary>Whether the diagonal so dominates all rows, or all columns, that it is the best preconditioner.</summary>
+    public bool IsDominant { get; }
+
+    /// <summary>Whether some row, such as a constraint on a sum, couples far more unknowns than a mesh would.</summary>
+    public bool HasDenseRow { get; }
 
     public bool HasZeroDiagonal { get; private set; }
 

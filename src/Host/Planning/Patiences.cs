@@ -13,6 +13,9 @@ internal static class Patiences
     /// <summary>A sweep that suits an upwind matrix gains digits at every step.</summary>
     public const int Sweep = 6;
 
+    /// <summary>The diagonal of a dominant matrix gains a digit in about half this many steps at worst.</summary>
+    public const int Dominant = 25;
+
     /// <summary>Strong centred convection leaves an upwinded or diagonal approximation tens of steps a digit.</summary>
     public const int CentredConvection = 200;
 

@@ -9,6 +9,9 @@ internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string 
 {
     public Recipe? Weight { get; init; }
 
+    /// <summary>What was done to the user's system first, in words, or null for nothing.</summary>
+    public string? Preparation { get; init; }
+
     /// <summary>The steps of GMRES between restarts.</summary>
     public int Restart { get; init; } = 1;
 
@@ -23,7 +26,10 @@ internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string 
     public bool NeedsOnlySymmetricPart => Inverse is not null;
 
     /// <summary>Every layer, such as "BiCgStab; preconditioner: rows scaled(multigrid)".</summary>
-    public string Description => $"{Method}{(Weight is null ? "" : $"; weight: {Weight}")}; preconditioner: {Preconditioner}";
+    public string Description => Method
+        + (Weight is null ? "" : $"; weight: {Weight}")
+        + $"; preconditioner: {Preconditioner}"
+        + (Preparation is null ? "" : $"; system: {Preparation}");
 
     /// <summary>Whether what was built for one serves the other.</summary>
     public bool SetsUpLike(Route other) => this with { Reason = other.Reason, Patience = other.Patience } == other;

@@ -17,8 +17,7 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
     // Below this sum over a row of As, its diagonal is within a factor of 3 of it in every direction.
     private const double DominantSymmetricSum = 0.5;
 
-    private readonly Lazy<Measurements> measurements = new(() => new Measurements(system));
-    private readonly Lazy<bool> hasFixedUnknowns = new(() => !system.IsMatrixFree && WithoutFixedUnknowns.Exist(system.Source.Matrix!));
+    private readonly Lazy<Measurements> measurements = new(() => new Measurements(system.Solved));
 
     public Measurements Measured => measurements.Value;
 
@@ -30,7 +29,11 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
     public Route With(SolverMethod method, Recipe preconditioner, string reason)
     {
         int restart = preconditioner.Kind == Preconditioner.Lu ? Math.Min(options.Restart, RefinementSteps) : options.Restart;
-        return new Route(method, preconditioner, reason) { Restart = Math.Min(system.Size, restart) };
+        return new Route(method, preconditioner, reason)
+        {
+            Restart = Math.Min(system.Size, restart),
+            Preparation = system.Solved.Description,
+        };
     }
 
     /// <summary>The one place that lists the preconditioners.</summary>
@@ -38,13 +41,13 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
     {
         Preconditioner.Jacobi => new DiagonalSolver(),
         Preconditioner.Line => new LineSolver(),
-        Preconditioner.Sweep => OnFreeUnknowns(new LineSweep()),
-        Preconditioner.Ilu => OnFreeUnknowns(UpwindedIfNeeded(new Reordered(new IncompleteLu()))),
-        Preconditioner.Multigrid => OnFreeUnknowns(new MultigridCycle()),
+        Preconditioner.Sweep => new LineSweep(),
+        Preconditioner.Ilu => UpwindedIfNeeded(new Reordered(new IncompleteLu())),
+        Preconditioner.Multigrid => new MultigridCycle(),
         Preconditioner.SymmetricPart => SymmetricPart(method, Inner(mustBeAccurate: false)),
-        Preconditioner.Lu => SparseLu.Equilibrated(options.FactorizationBytes),
+        Preconditioner.Lu => SparseLu.WithScaling(options.FactorizationBytes),
         Preconditioner.Custom => system.Scaling.OfInverse(options.CustomPreconditioner!, "the custom preconditioner"),
-        _ => new NoPreconditioner(),
+        _ => system.Solved.IsUneven && !options.DescribesMatrix && !IsSelfDual(method) ? new Balanced() : new NoPreconditioner(),
     };
 
     public Recipe SymmetricPart(SolverMethod method, InnerSolver inner) =>
@@ -113,6 +116,8 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
         return mustBeAccurate ? iterative : InnerSolver.Multigrid;
     }
 
+    private static bool IsSelfDual(SolverMethod method) => MethodCatalog.FamilyOf(method) == MethodFamily.SelfDual;
+
     // CG needs that of its weight, and every symmetric solver needs it of its preconditioner.
     private static bool NeedsDefiniteInverse(SolverMethod method) =>
         method == SolverMethod.SelfDualCg || MethodCatalog.FamilyOf(method) is MethodFamily.Symmetric or MethodFamily.SymmetricSplitting;
@@ -124,8 +129,6 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
         Tolerance = options.InnerTolerance,
         OuterMethod = method,
     };
-
-    private Recipe OnFreeUnknowns(Recipe recipe) => hasFixedUnknowns.Value ? new WithoutFixedUnknowns(recipe) : recipe;
 
     private Recipe UpwindedIfNeeded(Recipe recipe) => !system.IsMatrixFree && Measured.NeedsUpwinding ? new Upwinded(recipe) : recipe;
 }

@@ -31,7 +31,7 @@ internal static class DirectSolvers
 
     /// <summary>LU with pivoting, of the equilibrated matrix. It also serves for symmetric indefinite matrices.</summary>
     public static Operator Lu(Workspace workspace, SparseMatrix a, long budget) =>
-        SparseLu.Equilibrated(budget).Build(new Setup(workspace, new HostMatrix(workspace, a)));
+        SparseLu.WithScaling(budget).Build(new Setup(workspace, new HostMatrix(workspace, a)));
 
     /// <summary>LU with pivoting, of a matrix whose rows and columns have entries of at most 1.</summary>
     public static Operator LuOfEquilibrated(Workspace workspace, SparseMatrix scaled, long budget)

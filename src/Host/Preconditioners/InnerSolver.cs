@@ -1,5 +1,3 @@
-using GpuSelfDual.Preconditioners;
-
 namespace GpuSelfDual;
 
 /// <summary>How As⁻¹ is applied. A fixed approximation changes the number of iterations, never the answer.</summary>

@@ -11,7 +11,7 @@ internal sealed record SparseLu(long Budget) : Recipe
     protected override string Label => "sparse LU";
 
     /// <summary>Pivots are compared by size, which means something only once rows and columns are scaled.</summary>
-    public static Recipe Equilibrated(long budget) => new Scaled(new SparseLu(budget), ColumnsToo: true);
+    public static Recipe WithScaling(long budget) => new Equilibrated(new SparseLu(budget), ColumnsToo: true);
 
     public override Operator Build(Setup setup) => DirectSolvers.LuOfEquilibrated(setup.Workspace, setup.Matrix.Csr, Budget);
 }

@@ -107,7 +107,7 @@ internal sealed record SymmetricInverse(InnerSolver Solver, long FactorizationBy
     {
         try
         {
-            return SparseLu.Equilibrated(FactorizationBytes).Build(setup).AsSymmetric();
+            return SparseLu.WithScaling(FactorizationBytes).Build(setup).AsSymmetric();
         }
         catch (SetupException failure) when (failure.Status == SolveStatus.Singular)
         {

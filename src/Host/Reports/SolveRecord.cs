@@ -1,9 +1,13 @@
+using GpuSelfDual.Vocabulary;
+
 namespace GpuSelfDual.Reports;
 
 /// <summary>The facts of a finished solve, which a <see cref="SolveReport"/> shows.</summary>
 internal sealed record SolveRecord(SolveAttempt Outcome, string Device)
 {
-    public double RelativeResidual { get; init; }
+    public Fit Fit { get; init; }
+
+    public bool IsMatrixFree { get; init; }
 
     public double? EnergyErrorBound { get; init; }
 

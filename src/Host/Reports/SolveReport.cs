@@ -11,14 +11,26 @@ public class SolveReport
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status => Outcome.Status;
 
-    /// <summary>Whether the tolerance was met by the residual recomputed from x.</summary>
+    /// <summary>Whether the tolerance was met by the plain and scaled residuals recomputed from x.</summary>
     public bool Converged => Status == SolveStatus.Converged;
 
     /// <summary>How the solve ended, in words, with what to try if it failed.</summary>
     public string Message => Outcome.Message;
 
     /// <summary>‖b − Ax‖ / ‖b‖ of your own system, recomputed from x. It is 0 when b is.</summary>
-    public double RelativeResidual => Record.RelativeResidual;
+    public double RelativeResidual => Record.Fit.Plain;
+
+    /// <summary>
+    /// The same with each row of A and b divided by its largest entry in A, so that a few large rows cannot hide the others.
+    /// For a matrix-free A it is <see cref="RelativeResidual"/>.
+    /// </summary>
+    public double ScaledResidual => Record.Fit.Scaled;
+
+    /// <summary>
+    /// A bound on the relative change in the row-scaled A and b for which x would be exact. Near 1e-16, x is as good as a
+    /// direct solver's. It is null for a matrix-free A.
+    /// </summary>
+    public double? BackwardError => Record.IsMatrixFree ? null : Record.Fit.BackwardError;
 
     /// <summary>The outer iterations of all attempts.</summary>
     public int Iterations => ResidualHistory.Count - 1;
@@ -26,7 +38,10 @@ public class SolveReport
     /// <summary>The iterations of all inner solves.</summary>
     public long InnerIterations => Record.InnerIterations;
 
-    /// <summary>The relative residual at the start, then the method's running value after each iteration.</summary>
+    /// <summary>
+    /// The relative residual at the start, then the method's running value after each iteration. Where rows differ by decades it
+    /// takes in the scaled residual, and it leaves out the part that a known null space puts beyond any x.
+    /// </summary>
     public IReadOnlyList<double> ResidualHistory => Record.History;
 
     /// <summary>The attempt that decided the solve: what ran, and why.</summary>

@@ -1,37 +1,38 @@
-using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
-using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 
 namespace GpuSelfDual.Systems;
 
-/// <summary>The user's matrix on the device, under its <see cref="Scaling"/>.</summary>
+/// <summary>The user's matrix on the device, under its <see cref="Scaling"/>, and the system that is solved in its place.</summary>
 internal sealed class DeviceSystem : IDisposable
 {
     private readonly Workspace workspace;
     private readonly HostMatrix? matrix;
 
-    public DeviceSystem(Workspace parent, SystemSource source, bool mayRescale = true)
+    public DeviceSystem(Workspace parent, SystemSource source, SolverOptions options)
     {
         workspace = parent.Child();
         Source = source;
+        bool mayResize = Scaling.MayResize(options);
         try
         {
             if (source.Matrix is not { } a)
             {
                 const string Role = "the matrix-free operator";
-                Scaling = mayRescale ? Probe(source.Operator!.ToOperator(Role)) : new Scaling(1);
+                Scaling = mayResize ? Probe(source.Operator!.ToOperator(Role)) : new Scaling(1);
                 A = source.Operator!.Times(Scaling.Factor).ToOperator(Role);
+                Solved = new SolvedSystem(workspace, A, Size, options);
                 return;
             }
 
-            var ranges = workspace.Workers.MapRanges(a.RowCount, 1 << 15, (first, end) => Extremes(a, first, end));
-            double largest = ranges.Max(range => range.Entry);
-            Scaling = Scaling.For(mayRescale && largest > 0 ? Math.ILogB(largest) : 0, HasNegativeDiagonal(a));
-            RoundingGain = Math.Abs(Scaling.Factor) * largest * Math.Pow(ranges.Max(range => range.RowLength) + 1, 2) * Math.ScaleB(1, -53);
-            matrix = new HostMatrix(workspace, a, Scaling.Factor);
+            var rows = new RowSurvey(workspace, a);
+            Scaling = Scaling.For(mayResize && rows.Largest > 0 ? Math.ILogB(rows.Largest) : 0, HasNegativeDiagonal(a));
+            LargestEntry = Math.Abs(Scaling.Factor) * rows.Largest;
+            RoundingGain = LargestEntry * Math.Pow(rows.LongestRow + 1, 2) * Math.ScaleB(1, -53);
+            matrix = Scaling.Of(a).In(workspace);
             A = matrix.ToOperator(workspace);
+            Solved = new SolvedSystem(workspace, Scaling.Of(a), matrix, A, rows, options);
         }
         catch
         {
@@ -47,6 +48,11 @@ internal sealed class DeviceSystem : IDisposable
     public Operator A { get; }
 
     public Scaling Scaling { get; }
+
+    public SolvedSystem Solved { get; }
+
+    /// <summary>After scaling. It is 0 for a matrix-free A.</summary>
+    public double LargestEntry { get; }
 
     /// <summary>A generous estimate of the rounding error in Ax, per unit of ‖x‖. It is 0 for a matrix-free A.</summary>
     public double RoundingGain { get; }
@@ -82,17 +88,5 @@ internal sealed class DeviceSystem : IDisposable
         }
 
         return anyNegative;
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private static (double Entry, int RowLength) Extremes(SparseMatrix a, int first, int end)
-    {
-        int longest = 0;
-        for (int i = first; i < end; i++)
-        {
-            longest = Math.Max(longest, a.Starts[i + 1] - a.Starts[i]);
-        }
-
-        return (HostMatrix.LargestMagnitude(a.Entries.AsSpan(a.Starts[first]..a.Starts[end])), longest);
     }
 }

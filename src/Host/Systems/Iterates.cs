@@ -1,175 +1,182 @@
 using GpuSelfDual.Devices.Algebra;
-using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Estimates;
-using GpuSelfDual.Matrices;
-using GpuSelfDual.Operators;
+using GpuSelfDual.Methods;
+using GpuSelfDual.Vocabulary;
 
 namespace GpuSelfDual.Systems;
 
-/// <summary>
-/// The vectors of a solve, and the only judge of them. b is scaled by a power of two to a norm near 1, so no method
-/// needs an absolute threshold. Norms here are of true residuals, relative to ‖b‖.
-/// </summary>
+/// <summary>The vectors of a solve: the iterate that methods improve, and the best that the judge has seen.</summary>
 internal sealed class Iterates(Workspace workspace, int size)
 {
-    private readonly DeviceVector b = workspace.Vector(size), best = workspace.Vector(size);
-    private readonly Scalars scalars = workspace.Scalars(2);
-    private DeviceSystem? system;
-    private int bExponent;
+    // Once what methods can still remove is this small beside the rest, x is the least-squares solution to all purposes.
+    private const double NegligibleBesideFloor = 0.01;
 
-    /// <summary>The iterate that methods improve.</summary>
+    private readonly Judge judge = new(workspace, size);
+    private readonly DeviceVector best = workspace.Vector(size);
+    private double reductionGoal;
+    private bool areFixedUnknownsSet;
+
     public DeviceVector X { get; } = workspace.Vector(size);
 
-    /// <summary>b − AX after <see cref="Review"/> or <see cref="RestoreBest"/>.</summary>
+    /// <summary>The solved system's residual of X, whenever no method is running.</summary>
     public DeviceVector R { get; } = workspace.Vector(size);
 
     /// <summary>Where the monitor keeps the best iterate of a cycle.</summary>
     public DeviceVector Saved { get; } = workspace.Vector(size);
 
-    /// <summary>The norm of the scaled b, or 0.</summary>
-    public double BNorm { get; private set; }
+    /// <summary>The unit of the working norms.</summary>
+    public double BNorm => judge.BNorm;
 
-    /// <summary>The relative residual of X.</summary>
+    public ResidualWeights? Weights => judge.Solved.Weights.Working;
+
+    /// <summary>The relative working norm of X's residual.</summary>
     public double Residual { get; private set; }
 
-    /// <summary>The relative residual of the best iterate, which is what the caller gets.</summary>
-    public double BestResidual { get; private set; }
+    /// <summary>The least such norm in the latest cycle.</summary>
+    public double LeastOfCycle { get; private set; }
 
-    /// <summary>The relative residual to reach.</summary>
-    public double Target { get; set; }
+    /// <summary>The fit of the best iterate, which is what the caller gets.</summary>
+    public Fit Best { get; private set; }
 
-    public bool HasConverged => BestResidual <= Target;
+    public double Tolerance { get; set; }
 
-    private DeviceSystem System => system!;
+    /// <summary>Whether the best iterate is still the caller's guess.</summary>
+    public bool HoldsGuess { get; private set; }
 
-    private Scaling Scaling => System.Scaling with { BExponent = bExponent };
+    public bool MeetsTolerance => Best.Worst <= Tolerance;
+
+    public bool HasConverged => MeetsTolerance && Best.Working <= reductionGoal;
+
+    /// <summary>Whether all that is left of the residual lies outside the range of A, and is too large.</summary>
+    public bool IsInconsistent => !MeetsTolerance
+        && Best.Working <= Math.Max(Tolerance, Fit.ScaledSlack * Judge.Noise(Best))
+        && Best.Working < NegligibleBesideFloor * Best.Floor;
+
+    /// <summary>The working norm to aim at. Where meeting the tolerance in it was not enough, it aims past the shortfall.</summary>
+    public double Goal => Math.Min(
+        reductionGoal, MeetsTolerance || Best.Working > Tolerance ? Tolerance : Best.Working * (Tolerance / Best.Worst) / 2);
 
     /// <summary>Reads b and starts from x = 0.</summary>
     public void Load<TVectors>(TVectors vectors) where TVectors : IUserVectors, allows ref struct
     {
-        vectors.ReadB(b);
-        system = null;
-        (bExponent, BNorm) = b.Normalize(scalars);
-        if (!double.IsFinite(BNorm))
-        {
-            throw new ArgumentException("b has an entry that is NaN or infinite. Every entry must be a finite number.");
-        }
-
-        Residual = BestResidual = BNorm == 0 ? 0 : 1;
+        judge.Load(vectors);
+        Best = BNorm == 0 ? default : new Fit(1, 1, 0);
+        Residual = Best.Working;
+        HoldsGuess = false;
+        areFixedUnknownsSet = false;
+        reductionGoal = double.PositiveInfinity;
         X.Clear();
         best.Clear();
-        R.Set(b);
     }
 
     /// <summary>Takes the matrix and the initial guess. Zero remains the best iterate until something beats it.</summary>
-    public void Begin<TVectors>(DeviceSystem matrix, TVectors vectors) where TVectors : IUserVectors, allows ref struct
+    public void Begin<TVectors>(DeviceSystem matrix, TVectors vectors, double? reduction) where TVectors : IUserVectors, allows ref struct
     {
-        system = matrix;
+        Best = judge.Begin(matrix, R);
+        Residual = Best.Working;
         if (vectors.HasGuess && BNorm > 0)
         {
+            var zero = Best;
             vectors.ReadGuess(X);
-            Scaling.FromUser(X);
-            Review(alsoSaved: false);
-            if (!(Residual <= BestResidual))
+            judge.Scaling!.Value.FromUser(X);
+            Residual = Consider(X);
+            HoldsGuess = Best != zero;
+            if (!(Residual <= Best.Working))
             {
                 RestoreBest();
             }
         }
+
+        reductionGoal = reduction is { } share ? Math.Max(share * Best.Working, Judge.Noise(Best)) : double.PositiveInfinity;
     }
 
-    /// <summary>Recomputes the residual of X, and keeps X, or the saved iterate, if it is the best so far.</summary>
+    /// <summary>Sets the fixed unknowns of X, as must be done before a method runs.</summary>
+    public void SetFixedUnknowns()
+    {
+        if (areFixedUnknownsSet || !judge.Solved.HasFixedUnknowns)
+        {
+            return;
+        }
+
+        judge.SetFixedUnknowns(X, R);
+        Residual = Consider(X);
+        areFixedUnknownsSet = true;
+    }
+
+    /// <summary>Recomputes the residual of X after a cycle, and keeps X, or the saved iterate, if it is the best so far.</summary>
     public void Review(bool alsoSaved)
     {
-        Residual = Judge(X);
-        if (alsoSaved && !(Residual <= Target))
+        LeastOfCycle = Residual = ConsiderAfterCycle(X);
+        if (alsoSaved && !HasConverged)
         {
-            Judge(Saved);
-            System.A.Residual(b, X, R);
+            LeastOfCycle = double.MinNumber(LeastOfCycle, ConsiderAfterCycle(Saved));
+            judge.Residual(X, R);
         }
     }
 
     public void RestoreBest()
     {
         X.Set(best);
-        System.A.Residual(b, X, R);
-        Residual = BestResidual;
+        judge.Residual(X, R);
+        Residual = Best.Working;
+        areFixedUnknownsSet = false;
     }
 
-    /// <summary>Whether the best residual is within the rounding error of the product Ax.</summary>
-    public bool IsAtRoundingLimit() => !System.IsMatrixFree && OnHost(best, (x, r) =>
+    /// <summary>Starts X afresh. The best iterate stays.</summary>
+    public void RestoreZero()
     {
-        var a = System.Source.Matrix!;
-        for (int i = 0; i < size; i++)
-        {
-            r[i] = Math.Abs(r[i]);
-            for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
-            {
-                r[i] += Math.Abs(Scaling.Factor * a.Entries[k] * x[a.Columns[k]]);
-            }
-        }
-    }) * Math.ScaleB(1, -51) >= BestResidual;
+        X.Clear();
+        Residual = Consider(X);
+        areFixedUnknownsSet = false;
+    }
+
+    public bool IsAtRoundingLimit() => judge.IsAtRoundingLimit(Best, best, MeetsTolerance ? 0 : Tolerance);
+
+    /// <summary>By how much b is inconsistent, and how to mend it.</summary>
+    public string DescribeInconsistency()
+    {
+        var (solved, nullSpace) = (judge.Solved, judge.Solved.NullSpace!);
+        double? shift = nullSpace.RowOfOnlyPart is { } row && !solved.ScalesRows ? judge.Inconsistency(best, R, row) : null;
+        return nullSpace.DescribeInconsistency(Best.Plain, shift);
+    }
 
     /// <summary>The error bound of the best iterate, in the user's scale.</summary>
-    public double BoundError(EnergyBound bound)
-    {
-        if (BNorm == 0)
-        {
-            return 0;
-        }
-
-        OnHost(best, (x, r) =>
-        {
-            ExactResidual.Subtract(System.Source.Matrix!, Scaling.Factor, x, r);
-            R.Upload(r);
-        });
-        return Scaling.EnergyToUser(bound.Of(R));
-    }
+    public double BoundError(EnergyBound bound) => BNorm == 0 ? 0 : judge.BoundError(best, bound);
 
     public void WriteBest<TVectors>(TVectors vectors) where TVectors : IUserVectors, allows ref struct
     {
-        if (system is not null)
-        {
-            Scaling.ToUser(best);
-        }
-
+        judge.Scaling?.ToUser(best);
         vectors.WriteX(best);
     }
 
-    private double Judge(DeviceVector x)
+    private double ConsiderAfterCycle(DeviceVector x)
     {
-        Scaling.RoundAsUserWould(x);
-        System.A.Residual(b, x, R);
-        (scalars[0], scalars[1]) = (scalars.Norm(R), scalars.Norm(x));
-        Span<double> norms = stackalloc double[2];
-        scalars.Read(norms);
-
-        // The norm of x overflows long before its entries do. An x that is not finite in the user's scale does not count.
-        double xNorm = double.IsPositiveInfinity(norms[1]) ? OnHost(x, (entries, copy) => entries.CopyTo(copy)) : norms[1] / BNorm;
-        double residual = Scaling.IsFiniteForUser(xNorm) ? norms[0] / BNorm : double.NaN;
-        double noise = System.RoundingGain * xNorm;
-        if (residual < BestResidual && residual + noise > (residual <= Target ? Target : 2 * residual))
+        if (judge.Solved.HasPenalties)
         {
-            // So near the rounding error, the residual may be small by luck. Both ways of computing it must agree.
-            double exact = OnHost(x, (entries, r) => ExactResidual.Subtract(System.Source.Matrix!, Scaling.Factor, entries, r));
-            residual = Math.Max(residual, exact);
+            judge.SetFixedUnknowns(x, R);
         }
 
-        if (residual < BestResidual)
-        {
-            best.Set(x);
-            BestResidual = residual;
-        }
-
-        return residual;
+        return Consider(x);
     }
 
-    // Gives the function x and a copy of b, and returns the relative norm of what it leaves in that copy.
-    private double OnHost(DeviceVector x, Action<ReadOnlySpan<double>, Span<double>> function)
+    // Keeps x if it is the best so far, and returns its working norm.
+    private double Consider(DeviceVector x)
     {
-        using HostArray<double> entries = new(size), result = new(size);
-        x.Download(entries.Span);
-        b.Download(result.Span);
-        function(entries.Span, result.Span);
-        return ExactResidual.Norm(result.Span) / BNorm;
+        var fit = judge.Measure(x, R);
+        fit = IsBetter(fit) ? judge.Confirm(fit, x, Tolerance) : fit;
+        if (IsBetter(fit))
+        {
+            best.Set(x);
+            Best = fit;
+            HoldsGuess = false;
+        }
+
+        return fit.Working;
+    }
+
+    private bool IsBetter(Fit fit)
+    {
+        bool meetsTolerance = fit.Worst <= Tolerance, beatsZero = fit.Plain <= 1 || fit.Scaled <= 1;
+        return meetsTolerance == MeetsTolerance ? beatsZero && fit.Working < Best.Working : meetsTolerance;
     }
 }

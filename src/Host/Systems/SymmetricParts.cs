@@ -20,7 +20,7 @@ internal static class SymmetricParts
         {
             foreach (bool transposed in (ReadOnlySpan<bool>)[false, true])
             {
-                system.A.Apply(w, product, transposed);
+                system.Solved.A.Apply(w, product, transposed);
                 difference.Add(sign * product);
                 size += scalars.Norm(product);
             }

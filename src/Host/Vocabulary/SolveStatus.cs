@@ -3,7 +3,7 @@ namespace GpuSelfDual;
 /// <summary>How a solve ended. Whatever the status, x is finite and is the best one found.</summary>
 public enum SolveStatus
 {
-    /// <summary>‖b − Ax‖ ≤ tolerance·‖b‖ held when it was recomputed from the returned x.</summary>
+    /// <summary>Recomputed from the returned x, ‖b − Ax‖ ≤ tolerance·‖b‖ held, and the row-scaled residual was small too.</summary>
     Converged = 1,
 
     /// <summary>The iteration limit was reached.</summary>
@@ -21,7 +21,7 @@ public enum SolveStatus
     /// <summary>The method needs a definite matrix, symmetric part or weight, and this one is not.</summary>
     NotPositiveDefinite,
 
-    /// <summary>A, or a part of it that the method must invert, is singular.</summary>
+    /// <summary>A, or a part of it that the method must invert, is singular, or b is outside the range of a singular A.</summary>
     Singular,
 
     /// <summary>The preconditioner cannot be built for this matrix, or not within its memory budget.</summary>

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace GpuSelfDual.Vocabulary;
 
 /// <summary>What each status means, and what to try.</summary>
@@ -5,9 +7,20 @@ internal static class StatusMessages
 {
     public const string IndefiniteAdvice = "Try the automatic method, SD-MINRES, GMRES, or a shifted weight.";
 
-    public const string RoundingLimit =
-        "The residual is down to the rounding error of Ax, so doubles can take it no further. "
-        + "Loosen the tolerance; if it is already loose, the matrix is singular or nearly so.";
+    public const string UnchangedGuess =
+        "The initial guess already met the tolerance, and was returned as it was. In a time loop that freezes any change smaller "
+        + "than the tolerance times the whole: set ResidualReduction (--reduction) to measure against the guess's residual.";
+
+    // Rounding leaves a scaled residual this large only where the condition number is above 1e12.
+    private const double SingularResidual = 1e-3;
+
+    public static string RoundingLimit(Fit fit) => fit.Scaled > SingularResidual
+        ? "The residual is down to the rounding error of Ax, and is still large: the matrix is singular or nearly so. "
+            + "Check the boundary conditions, or pass its null space."
+        : string.Create(
+            CultureInfo.InvariantCulture,
+            $"x is as good as doubles allow: its backward error, {fit.BackwardError:0.0e+0}, is at rounding level. "
+            + $"No x can be relied on to meet a tolerance much below {fit.Worst:0.0e+0} on this system, so loosen it.");
 
     public static string For(SolveStatus status) => status switch
     {

@@ -1,5 +1,3 @@
-using GpuSelfDual.Matrices;
-
 namespace GpuSelfDual.Tests;
 
 /// <summary>Systems and tolerances that cannot be met end with a name and the best x.</summary>

@@ -11,10 +11,14 @@ internal static class Honesty
     public static void AssertHonest(this SolveReport report, SparseMatrix a, double[] b, double[] x, double tolerance = 1e-8)
     {
         Assert.True(x.All(double.IsFinite), $"x is not finite. {report}");
-        double residual = Residual(a, b, x);
+        var (residual, scaled) = (Residual(a, b, x), ScaledResidual(a, b, x));
         Assert.True(!report.Converged || residual <= tolerance * (1 + 1e-9), $"The true residual is {residual:e3}. {report}");
-        Assert.True(report.Converged == report.RelativeResidual <= tolerance, $"The status belies the residual. {report}");
-        Assert.True(residual <= 1 + 1e-6, $"x = 0 is better than a true residual of {residual:e3}. {report}");
+        bool knowsRows = report.BackwardError is not null;
+        Assert.True(!report.Converged || !knowsRows || scaled <= 10 * tolerance * (1 + 1e-9), $"Scaled, it is {scaled:e3}. {report}");
+        Assert.True(
+            report.Converged == (report.RelativeResidual <= tolerance && report.ScaledResidual / 10 <= tolerance),
+            $"The status belies the residuals. {report}");
+        Assert.True(Math.Min(residual, scaled) <= 1 + 1e-6, $"x = 0 is better than residuals of {residual:e3} and {scaled:e3}. {report}");
         Assert.True(report.Converged || residual <= 2 * report.RelativeResidual, $"It understates a residual of {residual:e3}. {report}");
         Assert.True(Enum.IsDefined(report.Status) && report.Message.Length > 0);
         Assert.Equal(report.Iterations, report.Attempts.Sum(attempt => attempt.Iterations));
@@ -32,7 +36,16 @@ internal static class Honesty
     public static void AssertSolves(this SolveResult result, SparseMatrix a, double[] b, double tolerance = 1e-8) =>
         result.AssertSolves(a, b, result.X, tolerance);
 
-    public static double Residual(SparseMatrix a, double[] b, double[] x)
+    public static double Residual(SparseMatrix a, double[] b, double[] x) => Residual(a, b, x, _ => 1);
+
+    /// <summary>With each row divided by its largest entry. An empty row counts as a largest one.</summary>
+    public static double ScaledResidual(SparseMatrix a, double[] b, double[] x)
+    {
+        double largest = a.Values.ToArray().Select(Math.Abs).DefaultIfEmpty(1).Max();
+        return Residual(a, b, x, i => largest / a.ValuesOf(i).ToArray().Select(Math.Abs).DefaultIfEmpty(largest).Max());
+    }
+
+    private static double Residual(SparseMatrix a, double[] b, double[] x, Func<int, double> weightOf)
     {
         var (r, scaledB) = (new double[b.Length], new double[b.Length]);
         int exponent = b.Any(value => value != 0) ? Math.ILogB(b.Max(Math.Abs)) : 0;
@@ -45,7 +58,8 @@ internal static class Honesty
             }
 
             int shift = (int)Math.Max(0, sum.GetBitLength() - 62);
-            (r[i], scaledB[i]) = (Math.ScaleB((double)(sum >> shift), shift - (2 * FractionBits) - exponent), Math.ScaleB(b[i], -exponent));
+            r[i] = weightOf(i) * Math.ScaleB((double)(sum >> shift), shift - (2 * FractionBits) - exponent);
+            scaledB[i] = weightOf(i) * Math.ScaleB(b[i], -exponent);
         }
 
         return Math.Sqrt(r.Sum(value => value * value) / Math.Max(1, scaledB.Sum(value => value * value)));

@@ -20,6 +20,18 @@ public class InputTests
     }
 
     [Theory]
+    [MemberData(nameof(Spread))]
+    public void NoUnknownsGiveAnEmptyX(string device, SolverMethod method)
+    {
+        var a = SparseMatrix.FromTriplets(0, 0, [], [], []);
+        var result = SparseSolver.Solve(a, [], Cases.Options(device, method));
+
+        Assert.Equal((SolveStatus.Converged, 0, 0), (result.Status, result.Iterations, result.X.Length));
+        Assert.True(Verification.Of(a, [], []).Meets(0));
+        Assert.Throws<ArgumentException>(() => SparseMatrix.FromTriplets(0, 0, [0], [0], [1]));
+    }
+
+    [Theory]
     [MemberData(nameof(Devices))]
     public void UnsortedIndicesDuplicatesAndStoredZerosAreSolved(string device)
     {

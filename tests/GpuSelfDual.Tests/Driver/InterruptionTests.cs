@@ -75,7 +75,7 @@ public class InterruptionTests
         Assert.All(costly, preconditioner =>
         {
             using var device = TestDevices.Open("cpu");
-            var system = new DeviceSystem(device.Root, new SystemSource(Cases.Flow(60), null));
+            var system = new DeviceSystem(device.Root, new SystemSource(Cases.Flow(60), null), new SolverOptions());
             var recipe = new RouteMaker(system, new SolverOptions()).RecipeFor(preconditioner, SolverMethod.Gmres);
             var stop = new StopSignal();
             stop.Arm(null, new CancellationToken(canceled: true));

@@ -1,4 +1,3 @@
-using GpuSelfDual.Matrices;
 using GpuSelfDual.Methods;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;

@@ -54,7 +54,7 @@ public sealed class MatrixMarketTests : FileTest
     [InlineData("2 2 1\n1.5 1 1\n", 3, "not a row index")]
     [InlineData("2 2 1\n18446744073709551617 1 1\n", 3, "not a row index")]
     [InlineData("2 3 1\n1 1 1\n", 2, "square")]
-    [InlineData("0 0 0\n", 2, "0 by 0")]
+    [InlineData("0 3 0\n", 2, "0 by 3")]
     [InlineData("2 2\n1 1 1\n", 2, "rows columns entries")]
     [InlineData("2 2 1\n1 1 1 2\n", 3, "complex")]
     [InlineData("2 2 1\n1 1 1,5\n", 3, "decimal point")]

@@ -67,7 +67,7 @@ public sealed class WriterTests : FileTest
     public void RefusesVectorsThatCouldNotBeReadBack()
     {
         Assert.Throws<ArgumentException>(() => VectorFile.Write(PathOf("x"), [double.NaN]));
-        Assert.Throws<ArgumentException>(() => VectorFile.Write(PathOf("x"), []));
+        Assert.Throws<ArgumentException>(() => VectorFile.WriteColumns(PathOf("x"), []));
         Assert.Throws<ArgumentException>(() => VectorFile.WriteColumns(PathOf("x"), [[1], [1, 2]]));
         Assert.Empty(Directory.GetFiles(Folder));
     }

@@ -1,5 +1,3 @@
-using GpuSelfDual.Matrices;
-
 namespace GpuSelfDual.Tests;
 
 /// <summary>Users' matrix-free operators and preconditioners.</summary>

@@ -59,6 +59,35 @@ public class AutomaticChoiceTests
         Assert.Equal(Preconditioner.Multigrid, attempt.Preconditioner);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void DominanceByRowsOrByColumnsGetsTheDiagonal(bool transposed)
+    {
+        const int Pages = 3000, Links = 6;
+        var random = new Random(1);
+        var links = GridMatrices.FromEntries(
+            Pages, [.. Enumerable.Range(0, Links * Pages).Select(k => ((int)(Pages * Math.Pow(random.NextDouble(), 3)), k / Links, 1.0))]);
+        var a = (transposed ? links.Transpose() : links).Shift(-0.85 / Links, 1);
+        var attempt = Assert.Single(a.AssertSolves(Defaults).Attempts);
+
+        Assert.Equal(Preconditioner.Jacobi, attempt.Preconditioner);
+        Assert.InRange(attempt.Iterations, 1, 20);
+    }
+
+    [Fact]
+    public void ARowOfOnesGetsNoHierarchy()
+    {
+        // The steady state of a drift against a closed wall, with one balance replaced by the total.
+        var balances = FieldMatrices.ClosedBox(40, drift: 0.2).Triplets().Where(entry => entry.Row != 0);
+        var a = GridMatrices.FromEntries(1600, [.. balances, .. Enumerable.Range(0, 1600).Select(j => (0, j, 1.0))]);
+        var result = SparseSolver.Solve(a, FieldMatrices.Vector(1600, i => i == 0 ? 1 : 0), Defaults);
+
+        double total = 40 * Enumerable.Range(0, 40).Sum(x => Math.Pow(1.2, x));
+        Dense.AssertClose(FieldMatrices.Vector(1600, i => Math.Pow(1.2, i % 40) / total), result.X, 1e-4);
+        Assert.DoesNotContain(result.Attempts, attempt => attempt.Preconditioner == Preconditioner.Multigrid);
+    }
+
     [Fact]
     public void AStalledChoiceGivesWayToAFactorization()
     {

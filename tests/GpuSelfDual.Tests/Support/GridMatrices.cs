@@ -1,4 +1,3 @@
-using GpuSelfDual.Operators;
 using GpuSelfDual.Problems;
 
 namespace GpuSelfDual.Tests;

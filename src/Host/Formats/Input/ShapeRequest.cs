@@ -22,7 +22,8 @@ internal readonly record struct ShapeRequest(ShapeKind Kind, int? Length = null,
     /// <summary>Why the shape will not do, or null if it will.</summary>
     public FormattableString? Objection(long rows, long columns)
     {
-        if (rows < 1 || columns < 1 || Math.Max(rows, columns) >= Array.MaxLength)
+        bool isEmptySystem = rows == 0 && (IsVectors ? columns == 1 && Length is null or 0 : columns == 0);
+        if ((Math.Min(rows, columns) < 1 && !isEmptySystem) || Math.Max(rows, columns) >= Array.MaxLength)
         {
             return $"The size is {rows} by {columns}, but rows and columns must number 1 to {Array.MaxLength - 1}.";
         }

@@ -6,7 +6,7 @@ namespace GpuSelfDual.Recipes;
 /// <summary>Builds on the equilibrated matrix RAC and returns C·(that)·R, which approximates the inverse of A itself.</summary>
 /// <param name="Inner">What to build.</param>
 /// <param name="ColumnsToo">Multigrid needs constants to stay smooth, so it takes C = I.</param>
-internal sealed record Scaled(Recipe Inner, bool ColumnsToo = false) : Recipe
+internal sealed record Equilibrated(Recipe Inner, bool ColumnsToo = false) : Recipe
 {
     public override Recipe Wrapped => Inner;
 

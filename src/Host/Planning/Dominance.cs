@@ -1,0 +1,48 @@
+using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Memory;
+
+namespace GpuSelfDual.Planning;
+
+/// <summary>By how much the diagonal dominates, over all rows and columns. A sample would miss the few long rows of a network.</summary>
+internal static class Dominance
+{
+    /// <summary>
+    /// The largest sum of off-diagonal magnitudes relative to the diagonal, by rows or by columns, whichever is less.
+    /// Below 1 it bounds the factor by which each step of Jacobi's iteration shrinks the error.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    public static double Of(SparseMatrix a)
+    {
+        using HostArray<double> columnSums = new(a.RowCount), diagonals = new(a.RowCount);
+        Span<double> sums = columnSums.Span, diagonal = diagonals.Span;
+        sums.Clear();
+        double byRows = 0, byColumns = 0;
+        for (int i = 0; i < a.RowCount; i++)
+        {
+            double sum = 0, own = 0;
+            for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
+            {
+                double magnitude = Math.Abs(a.Entries[k]);
+                own = a.Columns[k] == i ? magnitude : own;
+                sum += magnitude;
+                sums[a.Columns[k]] += magnitude;
+            }
+
+            if (own == 0)
+            {
+                return double.PositiveInfinity;
+            }
+
+            diagonal[i] = own;
+            byRows = double.MaxNative(byRows, sum / own);
+        }
+
+        for (int j = 0; j < a.RowCount; j++)
+        {
+            byColumns = double.MaxNative(byColumns, sums[j] / diagonal[j]);
+        }
+
+        return Math.Min(byRows, byColumns) - 1;
+    }
+}

@@ -1,0 +1,99 @@
+using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Threading;
+
+namespace GpuSelfDual.Systems;
+
+/// <summary>
+/// The unknowns that their own row decides. Codes keep Dirichlet nodes as rows with only a diagonal entry, or give
+/// them a penalty: a diagonal entry so large that the rest of the row hardly counts.
+/// </summary>
+internal sealed class FixedUnknowns
+{
+    // Each cycle shrinks what is ignored of a penalty row by this factor, so one or two cycles reach any tolerance.
+    private const double Negligible = 1e-6;
+
+    private const int RangeLength = 1 << 14;
+
+    private readonly SparseMatrix a;
+    private readonly bool[] isFixed;
+
+    private FixedUnknowns(WorkerTeam workers, SparseMatrix a, RowSurvey rows)
+    {
+        this.a = a;
+        isFixed = new bool[a.RowCount];
+        HasPenalties = workers.MapRanges(a.RowCount, RangeLength, (first, end) => Mark(rows.IsUneven, first, end)).Contains(true);
+        if (HasPenalties)
+        {
+            var freed = workers.MapRanges(a.RowCount, RangeLength, (first, end) => NeededByOthers(first, end));
+            foreach (int i in freed.SelectMany(list => list))
+            {
+                isFixed[i] = false;
+            }
+        }
+
+        Count = isFixed.AsSpan().Count(true);
+    }
+
+    public int Count { get; }
+
+    /// <summary>Whether some fixed unknown depends, however slightly, on its neighbours.</summary>
+    public bool HasPenalties { get; }
+
+    public bool this[int i] => isFixed[i];
+
+    /// <summary>Null if there are none.</summary>
+    public static FixedUnknowns? Find(WorkerTeam workers, SparseMatrix a, RowSurvey rows) =>
+        (rows.HasLoneEntry || rows.IsUneven) && new FixedUnknowns(workers, a, rows) is { Count: > 0 } found ? found : null;
+
+    [MethodImpl(Simd.Hot)]
+    private bool Mark(bool allowsPenalties, int first, int end)
+    {
+        bool hasPenalty = false;
+        for (int i = first; i < end; i++)
+        {
+            int length = a.Starts[i + 1] - a.Starts[i];
+            if (length == 1 || allowsPenalties)
+            {
+                double diagonal = 0, others = 0;
+                for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
+                {
+                    diagonal = a.Columns[k] == i ? Math.Abs(a.Entries[k]) : diagonal;
+                    others += a.Columns[k] == i ? 0 : Math.Abs(a.Entries[k]);
+                }
+
+                isFixed[i] = diagonal > 0 && others <= Negligible * diagonal;
+                hasPenalty |= isFixed[i] && length > 1;
+            }
+        }
+
+        return hasPenalty;
+    }
+
+    // Eliminating f changes row j by a[j,f]·a[f,j] / a[f,f]. Where that is not negligible beside what is left of row j, as with the
+    // fluxes of a mixed method, f only looks like a penalty.
+    [MethodImpl(Simd.Hot)]
+    private List<int> NeededByOthers(int first, int end)
+    {
+        List<int> needed = [];
+        for (int j = first; j < end; j++)
+        {
+            double left = 0;
+            for (int k = a.Starts[j]; k < a.Starts[j + 1]; k++)
+            {
+                left = Math.Max(left, a.Columns[k] == j || !isFixed[a.Columns[k]] ? Math.Abs(a.Entries[k]) : 0);
+            }
+
+            for (int k = a.Starts[j]; k < a.Starts[j + 1]; k++)
+            {
+                int f = a.Columns[k];
+                if (f != j && isFixed[f] && Math.Abs(a.Entries[k] * (a[f, j] / a[f, f])) > Negligible * left)
+                {
+                    needed.Add(f);
+                }
+            }
+        }
+
+        return needed;
+    }
+}

@@ -1,0 +1,135 @@
+using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Threading;
+
+namespace GpuSelfDual.Systems;
+
+/// <summary>
+/// Finds the connected parts of a matrix whose rows or columns all sum to zero, as with closed walls. The constant on
+/// such a part is a null vector of A or of Aᵀ.
+/// </summary>
+internal static class FloatingParts
+{
+    public static List<NullVector> Find(Workspace parent, SparseMatrix a)
+    {
+        using var scratch = parent.Child();
+        var parts = scratch.HostArray<int>(a.RowCount).Span;
+        int count = Label(scratch.Workers, a, parts);
+        var (isRight, isLeft) = (new bool[count], new bool[count]);
+        isRight.AsSpan().Fill(true);
+        if (!MarkByRows(a, parts, isRight, isLeft))
+        {
+            return [];
+        }
+
+        MarkByColumns(scratch, a, parts, isLeft);
+        var members = new List<int>?[count];
+        for (int i = 0; i < a.RowCount; i++)
+        {
+            if (isRight[parts[i]] || isLeft[parts[i]])
+            {
+                (members[parts[i]] ??= []).Add(i);
+            }
+        }
+
+        return
+        [
+            .. from part in Enumerable.Range(0, count)
+               let rows = members[part]
+               where rows is not null
+               select new NullVector([.. rows], [.. Enumerable.Repeat(1 / Math.Sqrt(rows.Count), rows.Count)], isRight[part], isLeft[part]),
+        ];
+    }
+
+    // Union-find in which every link points to a lower row, so that one ascending pass can then number the parts.
+    [MethodImpl(Simd.Hot)]
+    private static int Label(WorkerTeam workers, SparseMatrix a, Span<int> links)
+    {
+        for (int i = 0; i < links.Length; i++)
+        {
+            links[i] = a.ColumnsOf(i) is [var first, ..] && first < i ? links[first] : i;
+        }
+
+        for (int i = 0; i < links.Length; i++)
+        {
+            workers.CheckpointAt(i);
+            foreach (int j in a.ColumnsOf(i))
+            {
+                if (links[i] != links[j])
+                {
+                    int own = Root(links, i), other = Root(links, j), lower = Math.Min(own, other);
+                    links[own] = links[other] = links[i] = links[j] = lower;
+                }
+            }
+        }
+
+        int count = 0;
+        for (int i = 0; i < links.Length; i++)
+        {
+            links[i] = links[i] == i ? count++ : links[links[i]];
+        }
+
+        return count;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static int Root(Span<int> links, int i)
+    {
+        while (links[i] != i)
+        {
+            i = links[i] = links[links[i]];
+        }
+
+        return i;
+    }
+
+    // Columns can all sum to zero only where the rows' sums cancel. Returns whether any part passes that test.
+    [MethodImpl(Simd.Hot)]
+    private static bool MarkByRows(SparseMatrix a, ReadOnlySpan<int> parts, bool[] isRight, bool[] mayBeLeft)
+    {
+        var (totals, magnitudes) = (new double[isRight.Length], new double[isRight.Length]);
+        for (int i = 0; i < a.RowCount; i++)
+        {
+            double sum = 0, magnitude = 0;
+            foreach (double value in a.ValuesOf(i))
+            {
+                sum += value;
+                magnitude += Math.Abs(value);
+            }
+
+            isRight[parts[i]] &= IsZero(sum, magnitude);
+            totals[parts[i]] += sum;
+            magnitudes[parts[i]] += magnitude;
+        }
+
+        for (int part = 0; part < totals.Length; part++)
+        {
+            mayBeLeft[part] = IsZero(totals[part], magnitudes[part]);
+        }
+
+        return mayBeLeft.Contains(true);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static void MarkByColumns(Workspace scratch, SparseMatrix a, ReadOnlySpan<int> parts, bool[] isLeft)
+    {
+        var sums = scratch.HostArray<double>(a.RowCount).Span;
+        var magnitudes = scratch.HostArray<double>(a.RowCount).Span;
+        sums.Clear();
+        magnitudes.Clear();
+        for (int k = 0; k < a.NonZeroCount; k++)
+        {
+            sums[a.Columns[k]] += a.Entries[k];
+            magnitudes[a.Columns[k]] += Math.Abs(a.Entries[k]);
+        }
+
+        for (int j = 0; j < a.RowCount; j++)
+        {
+            isLeft[parts[j]] &= IsZero(sums[j], magnitudes[j]);
+        }
+    }
+
+    private static bool IsZero(double sum, double magnitude) =>
+        Math.Abs(sum) <= RowSurvey.ZeroSum * magnitude && double.IsFinite(magnitude);
+}

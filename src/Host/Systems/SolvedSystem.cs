@@ -1,0 +1,136 @@
+using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
+using GpuSelfDual.Recipes;
+using static System.FormattableString;
+
+namespace GpuSelfDual.Systems;
+
+/// <summary>
+/// The system that methods iterate on, and the way to it from the user's: fixed unknowns are taken out, rows are scaled
+/// where they need it, and a null space is projected away. It has the user's unknowns, so x needs no way back. It need only
+/// approximate the user's system, since each cycle starts from the user's residual.
+/// </summary>
+internal sealed class SolvedSystem
+{
+    private readonly HostMatrix? matrix;
+    private readonly DeviceVector? rowFactors;
+    private readonly DeviceVector? fixedInverses;
+    private readonly List<string> steps = [];
+
+    /// <summary>For a matrix-free operator.</summary>
+    public SolvedSystem(Workspace workspace, Operator a, int size, SolverOptions options)
+    {
+        Size = size;
+        Weights = new RowWeights(workspace, null, null, null);
+        NullSpace = KnownNullSpace.Find(workspace, null, mayFloat: false, options.NullSpace, size);
+        A = Project(a);
+    }
+
+    public SolvedSystem(Workspace workspace, ScaledMatrix user, HostMatrix stored, Operator a, RowSurvey rows, SolverOptions options)
+    {
+        Size = stored.Size;
+        LongestRow = rows.LongestRow;
+        (Entries, matrix) = (user, stored);
+        bool mayFloat = rows.MayFloat;
+        var reformulation = options.DescribesMatrix ? null : Reformulation.Plan(workspace, user.Given, rows, options.NeedsSymmetry);
+        IsUneven = reformulation?.IsUneven ?? rows.IsUneven;
+        HostArray<double>? factors = null;
+        if (reformulation is { ChangesMatrix: true })
+        {
+            (var changed, factors) = reformulation.Apply(user.Factor);
+            Entries = new ScaledMatrix(changed, 1);
+            matrix = Entries.In(workspace);
+            a = matrix.ToOperator(workspace);
+            rowFactors = new DeviceVector(workspace.Device, workspace.Share(factors));
+            fixedInverses = reformulation.Fixed is { } found ? InversesOf(workspace, user, found) : null;
+            HasPenalties = reformulation.Fixed is { HasPenalties: true };
+            ScalesRows = reformulation.ScalesRows;
+            mayFloat = true;
+            steps.AddRange(reformulation.Fixed is { Count: var count } ? [Removed(count)] : []);
+            steps.AddRange(ScalesRows ? ["rows scaled"] : []);
+        }
+
+        Weights = new RowWeights(workspace, rows, reformulation, factors);
+        NullSpace = KnownNullSpace.Find(workspace, Entries.Given, mayFloat, options.NullSpace, Size);
+        A = Project(a);
+        if (NullSpace is not null)
+        {
+            Entries = new ScaledMatrix(NullSpace.Pin(Entries), 1);
+            matrix = Entries.In(workspace);
+        }
+    }
+
+    public int Size { get; }
+
+    public int LongestRow { get; }
+
+    /// <summary>What methods multiply by.</summary>
+    public Operator A { get; }
+
+    /// <summary>What preconditioners are built on. It is null for a matrix-free operator.</summary>
+    public ScaledMatrix? Entries { get; }
+
+    /// <summary>The same in each form that set-ups ask for.</summary>
+    public HostMatrix Matrix => matrix ?? throw SystemSource.NeedsEntries();
+
+    public bool IsMatrixFree => matrix is null;
+
+    /// <summary>Whether its own rows differ by decades.</summary>
+    public bool IsUneven { get; }
+
+    public bool ScalesRows { get; }
+
+    public RowWeights Weights { get; }
+
+    public KnownNullSpace? NullSpace { get; }
+
+    public bool HasFixedUnknowns => fixedInverses is not null;
+
+    /// <summary>Whether fixed unknowns must be set again whenever the others have changed.</summary>
+    public bool HasPenalties { get; }
+
+    /// <summary>What was done to the user's system, in words, or null for nothing.</summary>
+    public string? Description => steps.Count > 0 ? string.Join(", ", steps) : null;
+
+    /// <summary>Turns a residual of the user's system into this one's, but for the null space.</summary>
+    public void ScaleResidual(DeviceVector r)
+    {
+        if (rowFactors is not null)
+        {
+            r.SetProduct(rowFactors, r);
+        }
+    }
+
+    /// <summary>Solves the fixed unknowns' rows. It overwrites r, the user's residual of x.</summary>
+    public void SetFixedUnknowns(DeviceVector x, DeviceVector r)
+    {
+        r.SetProduct(fixedInverses!, r);
+        x.Add(r);
+    }
+
+    private static string Removed(int count) => Invariant($"{count:N0} fixed unknown{(count == 1 ? "" : "s")} removed");
+
+    private static DeviceVector InversesOf(Workspace workspace, ScaledMatrix user, FixedUnknowns found)
+    {
+        var inverses = workspace.HostArray<double>(user.Given.RowCount);
+        workspace.Workers.ForRanges(inverses.Length, 1 << 15, [MethodImpl(Simd.Hot)] (first, end) =>
+        {
+            var values = inverses.Span;
+            for (int i = first; i < end; i++)
+            {
+                values[i] = found[i] ? 1 / (user.Factor * user.Given[i, i]) : 0;
+            }
+        });
+        return new DeviceVector(workspace.Device, workspace.Move(inverses));
+    }
+
+    private Operator Project(Operator a)
+    {
+        steps.AddRange(NullSpace is null ? [] : ["null space projected out"]);
+        return NullSpace?.Project(a, Size) ?? a;
+    }
+}

@@ -1,0 +1,61 @@
+namespace GpuSelfDual.Tests;
+
+/// <summary>Penalty rows, singular matrices, time steps and empty systems, from the shell.</summary>
+public sealed class ExportedSystemTests : ToolTest
+{
+    [Fact]
+    public void VerifyRejectsAnXThatOnlyFitsThePenaltyRows()
+    {
+        WriteMatrix("penalty.mtx", new double[,] { { 1e30, -1, 0 }, { -1, 2, -1 }, { 0, -1, 2 } });
+        WriteColumns("load.txt", [3e30, 0, 0]);
+        WriteColumns("wrong.txt", [3, 0, 0]);
+        var solved = RunJson("solve penalty.mtx --rhs load.txt -o x.txt").Exits(0);
+        var wrong = RunJson("verify penalty.mtx --rhs load.txt --solution wrong.txt --tol 1e-8").Exits(1);
+        var analysis = RunJson("analyze penalty.mtx").Exits(0);
+
+        Dense.AssertClose([3, 2, 1], VectorFile.Read("x.txt"), 1e-8);
+        Assert.InRange(solved.Number("scaledResidual"), 0, 1e-8);
+        Assert.InRange(solved.Number("backwardError"), 0, 1e-8);
+        Assert.Contains("1 fixed unknown", solved.Text("route"));
+        RunJson("verify penalty.mtx --rhs load.txt --solution x.txt --tol 1e-8").Exits(0);
+        Assert.Equal(0.5, wrong.Number("scaledResidual"), 1e-12);
+        Assert.Contains("large rows", Assert.Single(wrong.List("notes")).GetString());
+        Assert.Equal(1, Assert.Single(analysis.List("badlyScaledRows")).GetInt32());
+    }
+
+    [Fact]
+    public void ANullSpaceFromAFileIsKeptOutOfX()
+    {
+        WriteMatrix("singular.mtx", new double[,] { { 4, -2 }, { -2, 1 } });
+        WriteColumns("null.txt", [1, 2]);
+        WriteColumns("load.txt", [11, -3]);
+        var run = RunJson("solve singular.mtx --rhs load.txt --null-space null.txt -o x.txt").Exits(1);
+
+        Assert.Equal("singular", run.Text("status"));
+        Dense.AssertClose([2, -1], VectorFile.Read("x.txt"), 1e-8);
+        AssertFails(2, "solve singular.mtx --null-space load.txt", "null space");
+    }
+
+    [Fact]
+    public void AReductionMovesAGuessThatMeetsTheTolerance()
+    {
+        WriteMatrix("step.mtx", new double[,] { { 2, -1 }, { -1, 2 } });
+        WriteColumns("guess.txt", [1 + 1e-10, 1]);
+
+        Assert.Equal(0, RunJson("solve step.mtx --guess guess.txt").Exits(0).Number("iterations"));
+        RunJson("solve step.mtx --guess guess.txt --reduction 1e-3 -o x.txt").Exits(0);
+        Dense.AssertClose([1, 1], VectorFile.Read("x.txt"), 1e-13);
+    }
+
+    [Theory]
+    [InlineData("x.mtx")]
+    [InlineData("x.npy")]
+    [InlineData("x.csv")]
+    public void AnEmptySystemGivesAnEmptyXThatReadsBack(string output)
+    {
+        MatrixFile.Write("empty.mtx", SparseMatrix.FromCsr(0, 0, [0], [], []));
+
+        Assert.Equal("converged", RunJson($"solve empty.mtx -o {output}").Exits(0).Text("status"));
+        Assert.Empty(VectorFile.Read(output, expectedLength: 0));
+    }
+}
