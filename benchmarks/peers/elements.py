@@ -23,7 +23,7 @@ def edge_numbers(g):
 
 
 def quadratic(m, diffusion=2e-3):
-    """Galerkin elements of degree 2 in a recirculating wind. Vertices come first, then edges, and walls get a penalty."""
+    """Galerkin elements of degree 2 in a recirculating wind. Vertices come first, then edges, and walls are identity rows."""
     g = Mesh(m, 2)
     edges, ends = edge_numbers(g)
     unknowns, points = np.c_[g.cells, len(g.nodes) + edges], np.r_[g.nodes, g.nodes[ends].mean(1)]
@@ -34,15 +34,17 @@ def quadratic(m, diffusion=2e-3):
             slopes = np.r_[np.diag(4 * at - 1), 4 * (np.eye(3)[EDGES] * at[EDGES[:, ::-1], None]).sum(1)] @ g.gradients
             along = np.einsum("cij,cj->ci", slopes, swirl((at @ g.nodes[g.cells]).T))
             blocks += weight * g.volumes * (slopes @ slopes.transpose(0, 2, 1) + values[:, None] * along[:, None, :] / diffusion)
-    penalty = 1e30 * (abs(points - 0.5).max(1) > 0.5 - 1e-9)
-    return scatter(unknowns, unknowns, blocks, len(points)) + sp.diags(penalty), penalty * (points[:, 0] > 1 - 1e-9)
+    wall = abs(points - 0.5).max(1) > 0.5 - 1e-9
+    a = sp.diags(1.0 * ~wall) @ scatter(unknowns, unknowns, blocks, len(points)) + sp.diags(1.0 * wall)
+    return a, 1.0 * (points[:, 0] > 1 - 1e-9)
 
 
-def discontinuous(m, diffusion=1e-4):
+def meander(points):
+    return np.stack([1 + 0 * points[..., 0], 0.8 * np.sin(6 * points[..., 0])], -1)
+
+
+def discontinuous(m, diffusion=1e-4, wind=meander):
     """Linear discontinuous elements with upwind fluxes and interior penalties, in a wind that crosses the square and turns."""
-    def wind(points):
-        return np.stack([1 + 0 * points[..., 0], 0.8 * np.sin(6 * points[..., 0])], -1)
-
     g = Mesh(m, 2)
     n, corners = 3 * len(g.cells), g.nodes[g.cells]
     unknowns, mass = np.arange(n).reshape(-1, 3), g.volumes * (1 + np.eye(3)) / 12

@@ -47,6 +47,16 @@ public sealed class ExportedSystemTests : ToolTest
         Dense.AssertClose([1, 1], VectorFile.Read("x.txt"), 1e-13);
     }
 
+    [Fact]
+    public void TheHierarchyIsReportedAndAStatedGridIsChecked()
+    {
+        var levels = RunJson("solve --problem mild --size 7 --grid 7x7 --block-size 1").Exits(0).List("hierarchy");
+
+        Assert.Equal([49, 21, 7], levels.Select(level => level.GetProperty("rows").GetInt32()));
+        Assert.Contains("level 2      21 rows, 189 entries", Run("solve --problem mild --size 7 --hierarchy").Exits(0).Out);
+        AssertFails(2, "solve --problem cube --size 4 --grid 8x8", "8 x 8 does not fit");
+    }
+
     [Theory]
     [InlineData("x.mtx")]
     [InlineData("x.npy")]

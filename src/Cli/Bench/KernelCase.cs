@@ -4,6 +4,7 @@ using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Preconditioners;
 using GpuSelfDual.Problems;
+using GpuSelfDual.Recipes;
 using GpuSelfDual.Structured;
 
 namespace GpuSelfDual.Cli.Bench;
@@ -57,7 +58,7 @@ internal sealed record KernelCase(
             "multigrid cycle, algebraic",
             small.RowCount,
             null,
-            workspace => AlgebraicMultigrid.Create(workspace, small).Apply,
+            workspace => new AlgebraicMultigrid { SmoothsBySweeps = true }.Build(new Setup(workspace, new HostMatrix(workspace, small))).Apply,
             SingleTolerance);
     }
 
@@ -84,7 +85,8 @@ internal sealed record KernelCase(
         40.0 * a.RowCount,
         workspace => LineSolver.Create(workspace, new HostMatrix(workspace, a), LineSolver.Pivots.KeepLarge).Apply);
 
-    private static KernelCase Cycle(string name, SparseMatrix a) => OnGrid(name, a, null, GridMultigrid.Create);
+    private static KernelCase Cycle(string name, SparseMatrix a) =>
+        OnGrid(name, a, null, (workspace, matrix) => GridMultigrid.Create(new Setup(workspace, matrix)));
 
     private static KernelCase OnGrid(string name, SparseMatrix a, double? bytes, Func<Workspace, HostMatrix, Operator> create) =>
         new(name, a.RowCount, bytes, workspace => create(workspace, new HostMatrix(workspace, a)).Apply, SingleTolerance);

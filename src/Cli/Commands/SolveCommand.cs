@@ -12,6 +12,7 @@ internal sealed class SolveCommand : ToolCommand
     private readonly SystemFlags system;
     private readonly MethodFlags method;
     private readonly WeightFlags weight;
+    private readonly StructureFlags structure;
     private readonly IterationFlags iteration;
     private readonly DeviceFlags device;
     private readonly VectorFlag guess = new("--guess", "The initial guess: one column, or one for each right-hand side.");
@@ -33,6 +34,7 @@ internal sealed class SolveCommand : ToolCommand
     private readonly Option<string?> solution =
         Flag.MainOutput("Write x: as .npy, .csv, .tsv or .txt, and otherwise as Matrix Market.");
     private readonly Option<string?> history = Flag.Output("--history", "Write the residual of each iteration as CSV.");
+    private readonly Option<bool> hierarchy = Flag.Switch("--hierarchy", "List the rows, entries and bytes of each multigrid level.");
     private readonly Option<string?> plot = PlotFile.CreateOption();
 
     public SolveCommand()
@@ -44,13 +46,14 @@ internal sealed class SolveCommand : ToolCommand
             "solve A.mtx --rhs loads.csv --tol 1e-10 --device cuda:1 -o x.csv --json")
     {
         system = new SystemFlags(this);
+        structure = new StructureFlags(this);
         method = new MethodFlags(this);
         weight = new WeightFlags(this);
         iteration = new IterationFlags(this);
         device = new DeviceFlags(this);
         AddGroup(SystemFlags.Group, guess.File, guess.Column, nullSpace.File, nullSpace.Column);
         AddGroup("Iteration", reduction, errorBound, errorBoundTolerance, repeat);
-        AddGroup(OutputGroup, solution, history, plot);
+        AddGroup(OutputGroup, solution, history, plot, hierarchy);
     }
 
     public override IReadOnlyList<string> PromisedFields => SolveSummary.ContractFields;
@@ -67,7 +70,7 @@ internal sealed class SolveCommand : ToolCommand
                 ("the null space", call.Get(nullSpace.File)),
             ]);
         PlotFile.Check(call.Get(plot));
-        var options = method.Apply(call, iteration.Apply(call, device.Read(call))) with
+        var options = method.Apply(call, iteration.Apply(call, structure.Apply(call, device.Read(call)))) with
         {
             ResidualReduction = call.Get(reduction),
             ComputeErrorBound = call.Get(errorBound),
@@ -93,6 +96,11 @@ internal sealed class SolveCommand : ToolCommand
         {
             output.Field("system", input.Description);
             summary.Write(output, notes);
+            if (call.Get(hierarchy))
+            {
+                summary.WriteHierarchy(output);
+            }
+
             output.Wrote(call, solution, history, plot);
         });
         if (summary.ExitCode != ExitCode.Success)

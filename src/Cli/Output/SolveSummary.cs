@@ -54,6 +54,8 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
         json["energyErrorBound"] = JsonOutput.Number(ErrorBound);
         json["setupSeconds"] = SetupTime.TotalSeconds;
         json["solveSeconds"] = SolveTime.TotalSeconds;
+        json["hierarchy"] = Worst.Outcome.Hierarchy.ToJson(
+            level => new JsonObject { ["rows"] = level.Rows, ["entries"] = level.Entries, ["bytes"] = level.Bytes });
         json["attempts"] = Worst.Attempts.ToJson(ToJson);
         json["notes"] = AllNotes(notes).ToJson(note => note);
         if (columns.Count > 1)
@@ -87,6 +89,15 @@ internal sealed class SolveSummary(IReadOnlyList<SolveReport> columns)
         output.Field("error bound", ErrorBound is { } bound ? Prose.ErrorBound(bound) : null);
         output.Field("time", $"{Prose.Seconds(SetupTime)} s set-up + {Prose.Seconds(SolveTime)} s solve");
         output.Notes(AllNotes(notes));
+    }
+
+    public void WriteHierarchy(TextWriter output)
+    {
+        output.Field("hierarchy", Worst.Outcome.Hierarchy.Count == 0 ? "none" : null);
+        foreach (var (index, level) in Worst.Outcome.Hierarchy.Index())
+        {
+            output.Field(Invariant($"level {index + 1}"), level.ToString());
+        }
     }
 
     private static ExitCode ExitCodeOf(SolveStatus status) => status switch

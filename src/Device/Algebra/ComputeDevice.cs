@@ -38,6 +38,12 @@ internal abstract class ComputeDevice : IDisposable
 
     public abstract void Read<T>(DeviceArray<T> source, Span<T> target) where T : unmanaged;
 
+    /// <summary>Copies a matrix into the layout that this device multiplies fastest.</summary>
+    public abstract DeviceMatrix Arrange(Workspace workspace, HostRows<double> a);
+
+    /// <summary>The same for single-precision entries, to which a diagonal may be added.</summary>
+    public abstract DeviceMatrix Arrange(Workspace workspace, HostRows<float> a, DeviceArray<double>? diagonal);
+
     /// <summary>Runs a product, updates and the first stage of dot products in one trip over the rows.</summary>
     public abstract void Run(Pass pass);
 

@@ -16,7 +16,9 @@ internal sealed unsafe class CpuDevice : ComputeDevice
     public CpuDevice(int threads)
         : base(threads, updatesPerPass: 32, dotsPerPass: CommandQueue.PendingDots)
     {
-        (passes, tridiagonal, grid) = (new CpuPass(Workers, scalars), new CpuTridiagonal(Workers), new CpuGrid(Workers));
+        passes = new CpuPass(Workers, scalars);
+        tridiagonal = new CpuTridiagonal(Workers);
+        grid = new CpuGrid(Workers);
     }
 
     public override string Name => "cpu";
@@ -30,6 +32,11 @@ internal sealed unsafe class CpuDevice : ComputeDevice
     public override void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target) => Copy(source, ((HostArray<T>)target).Span);
 
     public override void Read<T>(DeviceArray<T> source, Span<T> target) => Copy(((HostArray<T>)source).Span, target);
+
+    public override DeviceMatrix Arrange(Workspace workspace, HostRows<double> a) => SlicedMatrix.Pack(workspace, a, null);
+
+    public override DeviceMatrix Arrange(Workspace workspace, HostRows<float> a, DeviceArray<double>? diagonal) =>
+        SlicedMatrix.Pack(workspace, a, diagonal);
 
     public override void Run(Pass pass)
     {
@@ -96,6 +103,15 @@ internal sealed unsafe class CpuDevice : ComputeDevice
             {
                 target[rows[k]] = inverse[k] * (source[rows[k]] - CpuProducts.RowSum(columns, values, target, starts[k], starts[k + 1]));
             }
+        }
+    }
+
+    /// <summary>x = M⁻¹b; b and x may be one vector. Its few long chains of rows would leave a GPU idle, so only the CPU has it.</summary>
+    public void Solve(CpuFactors factors, DeviceVector b, DeviceVector x)
+    {
+        if (Begin())
+        {
+            factors.Solve(b, x);
         }
     }
 

@@ -24,6 +24,7 @@ internal sealed unsafe class CpuGrid
     private float* coefficients;
     private float* weights;
     private double* inversePivots;
+    private double* spikes;
     private double* x;
 
     // The right-hand side of a relaxation, or the coarse vector of a transfer.
@@ -56,6 +57,7 @@ internal sealed unsafe class CpuGrid
         (operation, count, shape, scale) = (next, lineCount, level.Shape, level.Scale);
         coefficients = level.Coefficients.Data();
         inversePivots = level.InversePivots.Data();
+        spikes = level.Spikes.Data();
         x = solution.Data();
         other = second.Data();
         linesPerChunk = Math.Max(1, ChunkLength / shape.Nx);
@@ -86,9 +88,13 @@ internal sealed unsafe class CpuGrid
     private void RelaxLine(int y, int z)
     {
         int line = shape.Line(y, z), first = line * shape.Nx;
-        SubtractNeighbours(line, lines.Reads & shape.Inside(y, z), scale, other + first, null, x + first);
+        SubtractNeighbours(y, z, lines.Reads & shape.Inside(y, z), scale, other + first, null, x + first);
         float* west = coefficients + shape.Row(line, Stencil.West);
         CpuLine.Solve(west, west + shape.Pitch, inversePivots + first, x + first, x + first, shape.Nx);
+        if (shape.IsCyclic)
+        {
+            CpuLine.Close(spikes + first + line, x + first, shape.Nx);
+        }
     }
 
     [MethodImpl(Hot)]
@@ -97,14 +103,14 @@ internal sealed unsafe class CpuGrid
         int along = (2 * coarsening.Along(coarseLine, coarsening.CoarseLength)) + 1, across = coarsening.Across(
             coarseLine, coarsening.CoarseLength);
         double* target = other + (coarseLine * shape.Nx);
-        SubtractNeighbours(coarsening.FineLine(along, across), coarsening.Unsettled(along, across), 0, null, null, target);
+        SubtractUnsettled(along, across, null, null, target);
         for (int side = 0; side < 2; side++)
         {
-            int dropped = along + 1 - (2 * side);
-            if (dropped < coarsening.Length && !coarsening.IsLast(dropped, across))
+            int dropped = coarsening.Dropped(along, side);
+            if (dropped >= 0 && !coarsening.IsLast(dropped, across))
             {
                 float* weight = weights + coarsening.WeightRow(dropped, across, side);
-                SubtractNeighbours(coarsening.FineLine(dropped, across), coarsening.Unsettled(dropped, across), 1, target, weight, target);
+                SubtractUnsettled(dropped, across, target, weight, target);
             }
         }
     }
@@ -122,8 +128,8 @@ internal sealed unsafe class CpuGrid
         {
             for (int side = 0; side < 2; side++)
             {
-                int kept = (along >> 1) - 1 + side;
-                if (kept >= 0 && kept < coarsening.CoarseLength)
+                int kept = coarsening.Parent(along, side);
+                if (kept >= 0)
                 {
                     double* source = other + (coarsening.CoarseLine(kept, across) * shape.Nx);
                     CpuVectors.AddProduct(target, weights + coarsening.WeightRow(along, across, side), source, 0, shape.Nx);
@@ -132,21 +138,30 @@ internal sealed unsafe class CpuGrid
         }
     }
 
+    [MethodImpl(Inline)]
+    private void SubtractUnsettled(int along, int across, double* start, float* weight, double* target) => SubtractNeighbours(
+        coarsening.Y(along, across), coarsening.Z(along, across), coarsening.Unsettled(along, across), 1, start, weight, target);
+
     /// <summary>target = factor·start − weight ∘ (the line's couplings at the points)·x. No start is 0, and no weight 1.</summary>
     [MethodImpl(Hot)]
     [SkipLocalsInit]
-    private void SubtractNeighbours(int line, int points, double factor, double* start, float* weight, double* target)
+    private void SubtractNeighbours(int y, int z, int points, double factor, double* start, float* weight, double* target)
     {
         const int Step = 4 * Width;
         float** rows = stackalloc float*[Stencil.Size];
         double** neighbours = stackalloc double*[Stencil.Size];
+        int line = shape.Line(y, z);
         nint terms = 0, length = shape.Nx;
         for (int rest = points; rest != 0; rest &= rest - 1, terms++)
         {
             int point = Stencil.First(rest);
             rows[terms] = coefficients + shape.Row(line, point);
-            neighbours[terms] = x + (line * length) + shape.Offset(point);
+            neighbours[terms] = x + (shape.LineAt(y, z, point) * length) + Stencil.Dx(point);
         }
+
+        // The ends of a cyclic line reach around, which the loop below does not. Its start may be its target, so they go first.
+        double firstEntry = shape.IsCyclic ? EndOfCyclic(y, z, points, 0, factor, start, weight) : 0;
+        double lastEntry = shape.IsCyclic ? EndOfCyclic(y, z, points, shape.Nx - 1, factor, start, weight) : 0;
 
         // Colours skip lines and a line has many short rows, which defeats the hardware's prefetcher.
         nint nextRows = 2 * (nint)shape.Row(1, 0), nextLine = 2 * length;
@@ -192,6 +207,25 @@ internal sealed unsafe class CpuGrid
             Finish(s2, i + (2 * Width), length, factor, start, weight, target);
             Finish(s3, i + (3 * Width), length, factor, start, weight, target);
         }
+
+        if (shape.IsCyclic)
+        {
+            target[0] = firstEntry;
+            target[length - 1] = lastEntry;
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private double EndOfCyclic(int y, int z, int points, int i, double factor, double* start, float* weight)
+    {
+        double sum = 0;
+        for (int rest = points; rest != 0; rest &= rest - 1)
+        {
+            int point = Stencil.First(rest), column = GridShape.Around(i + Stencil.Dx(point), shape.Nx);
+            sum += coefficients[shape.Row(shape.Line(y, z), point) + i] * x[(shape.LineAt(y, z, point) * shape.Nx) + column];
+        }
+
+        return (start is null ? 0 : factor * start[i]) - (weight is null ? sum : sum * weight[i]);
     }
 
     // Past the ends of a neighbouring line lie other lines or an array's margin, which may hold NaN. The couplings
@@ -205,15 +239,6 @@ internal sealed unsafe class CpuGrid
     {
         sum = weight is null ? sum : sum * Load(weight + i);
         var result = start is null ? -sum : (factor * Load(start + i)) - sum;
-        if (i + Width <= length)
-        {
-            result.Store(target + i);
-            return;
-        }
-
-        for (int lane = 0; i + lane < length; lane++)
-        {
-            target[i + lane] = result[lane];
-        }
+        Store(result, target + i, length - i);
     }
 }

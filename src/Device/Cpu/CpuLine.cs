@@ -50,6 +50,11 @@ internal static unsafe class CpuLine
         }
     }
 
+    /// <summary>Corrects the solution of a line that was solved as if it were not cyclic, as <see cref="GridLevel"/> describes.</summary>
+    [MethodImpl(Inline)]
+    public static void Close(double* spike, double* x, nint length) =>
+        CpuVectors.Combine(x, 1, x, -(x[0] + (spike[length] * x[length - 1])), spike, 0, length);
+
     // In the chosen lanes, puts the step of an earlier lane in front of the lane's own.
     [MethodImpl(Inline)]
     private static void Compose(ref Vector256<double> m, ref Vector256<double> g, Vector256<long> earlier, Vector256<long> chosen)

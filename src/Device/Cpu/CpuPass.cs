@@ -83,13 +83,9 @@ internal sealed unsafe class CpuPass
         for (nint first = (nint)chunk * ChunkLength; first < chunkEnd; first += BlockLength)
         {
             nint end = Math.Min(chunkEnd, first + BlockLength);
-            if (product is (DiagonalMatrix diagonals, var x, var y))
+            if (product is var (matrix, x, y))
             {
-                CpuProducts.Multiply(diagonals, pass.Length, x.Data(), y.Data(), first, end);
-            }
-            else if (product is (CsrMatrix csr, var input, var output))
-            {
-                CpuProducts.Multiply(csr, input.Data(), output.Data(), first, end);
+                Multiply(matrix, x.Data(), y.Data(), first, end);
             }
 
             foreach (ref var statement in CollectionsMarshal.AsSpan(statements))
@@ -106,6 +102,19 @@ internal sealed unsafe class CpuPass
         for (int d = 0; d < dots.Length; d++)
         {
             partialSums[(chunk * CommandQueue.PendingDots) + dots[d].Number] = sums[d];
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private void Multiply(DeviceMatrix matrix, double* x, double* y, nint first, nint end)
+    {
+        if (matrix is SlicedMatrix sliced)
+        {
+            sliced.Multiply(x, y, first, end);
+        }
+        else
+        {
+            CpuProducts.Multiply((DiagonalMatrix)matrix, pass.Length, x, y, first, end);
         }
     }
 

@@ -8,22 +8,6 @@ namespace GpuSelfDual.Devices.Cpu;
 /// <summary>y = Ax on rows first to end.</summary>
 internal static unsafe class CpuProducts
 {
-    // Short rows take so many instructions an entry that the processor does not look far enough ahead by itself.
-    private const int Ahead = 256;
-
-    [MethodImpl(Hot)]
-    public static void Multiply(CsrMatrix matrix, double* x, double* y, nint first, nint end)
-    {
-        int* starts = matrix.Starts.Data(), columns = matrix.Columns.Data();
-        double* values = matrix.Values.Data();
-        for (nint i = first; i < end; i++)
-        {
-            Prefetch(values + starts[i] + Ahead);
-            Prefetch(columns + starts[i] + Ahead);
-            y[i] = RowSum(columns, values, x, starts[i], starts[i + 1]);
-        }
-    }
-
     [MethodImpl(Inline)]
     public static double RowSum(int* columns, double* values, double* x, nint k, nint end)
     {
@@ -46,18 +30,24 @@ internal static unsafe class CpuProducts
         double** shifted = stackalloc double*[DiagonalMatrix.MaxDiagonals];
         int* offsets = matrix.Offsets.Data();
         double* values = matrix.Values.Data();
-        int count = matrix.Offsets.Length;
+        int count = 0;
         bool isInterior = (end - first) % (2 * Width) == 0;
-        for (int k = 0; k < count; k++)
+        for (int k = 0; k < matrix.Offsets.Length; k++)
         {
+            // The diagonals of periodic sides lie outside the matrix for all but a few rows.
             nint shift = matrix.IsTransposed ? -offsets[k] : offsets[k];
-            diagonals[k] = values + ((nint)k * matrix.Pitch) + (matrix.IsTransposed ? shift : 0);
-            if (((matrix.Repeating >> k) & 1) != 0)
+            if (end + shift <= 0 || first + shift >= size)
             {
-                diagonals[k] -= Math.Max(0, (int)(first - Math.Max(0, -shift))) / matrix.Period * matrix.Period;
+                continue;
             }
 
-            shifted[k] = x + shift;
+            diagonals[count] = values + ((nint)k * matrix.Pitch) + (matrix.IsTransposed ? shift : 0);
+            if (((matrix.Repeating >> k) & 1) != 0)
+            {
+                diagonals[count] -= Math.Max(0, (int)(first - Math.Max(0, -shift))) / matrix.Period * matrix.Period;
+            }
+
+            shifted[count++] = x + shift;
             isInterior &= first + shift >= 0 && end + shift <= size;
         }
 

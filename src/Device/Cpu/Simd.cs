@@ -31,8 +31,33 @@ internal static unsafe class Simd
             : Vector256.Create(Vector128.WidenLower(floats), Vector128.WidenUpper(floats));
     }
 
+    /// <summary>Loads one. The scalar conversion would wait for its register's last value, and so chain a loop's turns.</summary>
     [MethodImpl(Inline)]
-    public static double Widen<T>(T* source) where T : unmanaged => typeof(T) == typeof(double) ? *(double*)source : *(float*)source;
+    public static double Widen<T>(T* source) where T : unmanaged
+    {
+        if (typeof(T) == typeof(double))
+        {
+            return *(double*)source;
+        }
+
+        return Sse2.IsSupported ? Sse2.ConvertToVector128Double(Sse.LoadScalarVector128((float*)source)).ToScalar() : *(float*)source;
+    }
+
+    /// <summary>Stores as many of the four as there is room for.</summary>
+    [MethodImpl(Inline)]
+    public static void Store(Vector256<double> values, double* target, nint room)
+    {
+        if (room >= Width)
+        {
+            values.Store(target);
+            return;
+        }
+
+        for (int lane = 0; lane < room; lane++)
+        {
+            target[lane] = values[lane];
+        }
+    }
 
     [MethodImpl(Inline)]
     public static Vector128<float> Narrow(Vector256<double> values) =>

@@ -20,8 +20,12 @@ internal static class GpuArray
 
     public static ArrayView<double> View(this DeviceVector vector) => vector.Array.View();
 
-    public static CsrView View(this CsrMatrix matrix) => new(matrix.Starts.View(), matrix.Columns.View(), matrix.Values.View());
+    public static CsrView<DoubleValues> View(this CsrMatrix matrix) =>
+        new(matrix.Starts.View(), matrix.Columns.View(), new(matrix.Values.View()));
+
+    public static CsrView<SingleValues> View(this SingleMatrix matrix) =>
+        new(matrix.Starts.View(), matrix.Columns.View(), new(matrix.Values.View()));
 
     public static GridKernels.LevelView View(this GridLevel level) =>
-        new(level.Shape, level.Scale, level.Coefficients.View(), level.InversePivots.View());
+        new(level.Shape, level.Scale, level.Coefficients.View(), level.InversePivots.View(), level.Spikes.View());
 }

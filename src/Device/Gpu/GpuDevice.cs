@@ -86,6 +86,14 @@ internal sealed class GpuDevice : ComputeDevice
 
     public override void Read<T>(DeviceArray<T> source, Span<T> target) => source.View().CopyToCPU(Stream, target[..source.Length]);
 
+    public override unsafe DeviceMatrix Arrange(Workspace workspace, HostRows<double> a) => new CsrMatrix(
+        workspace.Upload<int>(new(a.Starts, a.Rows + 1)), workspace.Upload<int>(new(a.Columns, a.Count)),
+        workspace.Upload<double>(new(a.Values, a.Count)));
+
+    public override unsafe DeviceMatrix Arrange(Workspace workspace, HostRows<float> a, DeviceArray<double>? diagonal) => new SingleMatrix(
+        workspace.Upload<int>(new(a.Starts, a.Rows + 1)), workspace.Upload<int>(new(a.Columns, a.Count)),
+        workspace.Upload<float>(new(a.Values, a.Count)), diagonal);
+
     public override void Run(Pass pass) => launcher.Run(pass);
 
     public override void Run(ReadOnlySpan<long> program) => launcher.Run(program);

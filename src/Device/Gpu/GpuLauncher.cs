@@ -28,6 +28,10 @@ internal sealed class GpuLauncher(
             case (CsrMatrix a, var x, var y):
                 kernels.CsrPass.Value(stream, size, pass.Length, new CsrProduct(a.View(), x.View(), y.View()), work, scalars, partialSums);
                 break;
+            case (SingleMatrix a, var x, var y):
+                var single = new SingleProduct(a.View(), a.Diagonal?.View() ?? scalars.SubView(0, 0), x.View(), y.View());
+                kernels.SinglePass.Value(stream, size, pass.Length, single, work, scalars, partialSums);
+                break;
             default:
                 kernels.PlainPass.Value(stream, size, pass.Length, default, work, scalars, partialSums);
                 break;

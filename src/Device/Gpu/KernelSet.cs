@@ -22,6 +22,7 @@ internal sealed class KernelSet
         PlainPass = Load<PassLauncher<NoProduct>>(PassKernel.Run<NoProduct>);
         DiagonalPass = Load<PassLauncher<DiagonalProduct>>(PassKernel.Run<DiagonalProduct>);
         CsrPass = Load<PassLauncher<CsrProduct>>(PassKernel.Run<CsrProduct>);
+        SinglePass = Load<PassLauncher<SingleProduct>>(PassKernel.Run<SingleProduct>);
         Program = Load<ProgramLauncher>(ScalarKernel.Run);
         Contiguous = Load<RecurrenceLauncher>(RecurrenceKernels.Contiguous);
         Strided = Load<RecurrenceLauncher>(RecurrenceKernels.Strided);
@@ -42,8 +43,8 @@ internal sealed class KernelSet
         AcceleratorStream stream, KernelConfig size, RecurrenceShape shape, Recurrence recurrence, Carries carries, Doubles scalars);
 
     public delegate void SubstituteLauncher(
-        AcceleratorStream stream, KernelConfig size, int first, int end, CsrView matrix, ArrayView<int> rows, Doubles inverseDiagonal,
-        Doubles b, Doubles x, Doubles scalars);
+        AcceleratorStream stream, KernelConfig size, int first, int end, CsrView<DoubleValues> matrix, ArrayView<int> rows,
+        Doubles inverseDiagonal, Doubles b, Doubles x, Doubles scalars);
 
     public delegate void RelaxLauncher(
         AcceleratorStream stream, KernelConfig size, GridKernels.LevelView level, LineSet lines, Doubles b, Doubles x, Doubles scalars);
@@ -64,6 +65,8 @@ internal sealed class KernelSet
     public Lazy<PassLauncher<DiagonalProduct>> DiagonalPass { get; }
 
     public Lazy<PassLauncher<CsrProduct>> CsrPass { get; }
+
+    public Lazy<PassLauncher<SingleProduct>> SinglePass { get; }
 
     public Lazy<ProgramLauncher> Program { get; }
 

@@ -3,6 +3,7 @@ namespace GpuSelfDual.Devices.Layouts;
 /// <summary>
 /// The geometry of halving a grid along y (AlongY is 1) or z (0). A line's position is <c>along</c> that axis and
 /// <c>across</c> it. Lines are relaxed in four colours: kept even, kept odd, dropped even, dropped odd, by <c>across</c>.
+/// On a periodic axis of odd length the last position, the seam, touches the first. It has colours of its own, after the others.
 /// </summary>
 internal readonly record struct Coarsening(GridShape Fine, int AlongY)
 {
@@ -15,6 +16,31 @@ internal readonly record struct Coarsening(GridShape Fine, int AlongY)
     public int CoarseLineCount => CoarseLength * Width;
 
     public int DroppedLineCount => Fine.LineCount - CoarseLineCount;
+
+    public bool WrapsAlong => (Fine.Wraps & (AlongY != 0 ? GridShape.WrapsY : GridShape.WrapsZ)) != 0;
+
+    public bool WrapsAcross => (Fine.Wraps & (AlongY != 0 ? GridShape.WrapsZ : GridShape.WrapsY)) != 0;
+
+    public bool HasSeamAlong => WrapsAlong && (Length & 1) != 0;
+
+    public bool HasSeamAcross => WrapsAcross && (Width & 1) != 0;
+
+    /// <summary>Whether the first line, which is dropped, has the last as a kept neighbour.</summary>
+    public bool InterpolatesAround => WrapsAlong && (Length & 1) == 0;
+
+    /// <summary>The dropped line that has this kept one below (side 0) or above (side 1) it, or −1.</summary>
+    public int Dropped(int kept, int side)
+    {
+        int along = kept + 1 - (2 * side);
+        return along < Length ? along : InterpolatesAround ? 0 : -1;
+    }
+
+    /// <summary>The coarse position of the kept line on one side of a dropped one, or −1.</summary>
+    public int Parent(int dropped, int side)
+    {
+        int parent = (dropped >> 1) - 1 + side;
+        return parent >= CoarseLength ? -1 : parent < 0 && InterpolatesAround ? CoarseLength - 1 : parent;
+    }
 
     public int Y(int along, int across) => AlongY != 0 ? along : across;
 
@@ -35,9 +61,16 @@ internal readonly record struct Coarsening(GridShape Fine, int AlongY)
     /// <summary>The stencil points of a line that lie on lines of a later colour. They alone leave it a residual.</summary>
     public int Later(int along, int across)
     {
-        const int OffY = Stencil.Southward | Stencil.Northward, OffZ = Stencil.Downward | Stencil.Upward;
-        int offAlong = AlongY != 0 ? OffY : OffZ, offAcross = AlongY != 0 ? OffZ : OffY;
-        return ((along & 1) != 0 ? offAlong : 0) | ((across & 1) == 0 ? offAcross & ~offAlong : 0);
+        int below = AlongY != 0 ? Stencil.Southward : Stencil.Downward, above = AlongY != 0 ? Stencil.Northward : Stencil.Upward;
+        int before = AlongY != 0 ? Stencil.Downward : Stencil.Southward, beyond = AlongY != 0 ? Stencil.Upward : Stencil.Northward;
+        int laterAlong = (along & 1) != 0 ? below | above : HasSeamAlong && along == 0 ? below : 0;
+        int laterAcross = (across & 1) == 0 ? before | beyond : 0;
+        if (HasSeamAcross && across >= Width - 2)
+        {
+            laterAcross = across == Width - 2 ? beyond : 0;
+        }
+
+        return laterAlong | (laterAcross & ~(below | above));
     }
 
     /// <summary>Those of <see cref="Later"/> that the grid and its stencil have.</summary>
@@ -46,17 +79,31 @@ internal readonly record struct Coarsening(GridShape Fine, int AlongY)
     /// <summary>Whether the line is dropped and has no neighbour of a later colour: no transfer need touch it.</summary>
     public bool IsLast(int along, int across) => (along & 1) == 0 && Unsettled(along, across) == 0;
 
-    /// <summary>The colours that have lines, in order. From x = 0, each reads only the colours before it.</summary>
+    /// <summary>
+    /// The colours that have lines, in order. From x = 0, each reads only the colours before it. Beside a seam that differs from
+    /// line to line, so there each reads all its neighbours, and x must really be zero.
+    /// </summary>
     public LineSet[] Colours()
     {
-        List<LineSet> colours = [];
-        foreach (var (along, across) in (ReadOnlySpan<(int, int)>)[(1, 0), (1, 1), (0, 0), (0, 1)])
-        {
-            int y = Y(along, across), z = Z(along, across);
-            colours.Add(new LineSet(y, z, 2, 0, (Fine.Ny - y + 1) / 2, (Fine.Nz - z + 1) / 2, Stencil.OffLine & ~Later(along, across)));
-        }
+        var halving = this;
+        int reads = HasSeamAlong || HasSeamAcross ? Stencil.OffLine : 0;
+        return
+        [
+            .. from along in Positions(Length, HasSeamAlong, 1)
+               from across in Positions(halving.Width, halving.HasSeamAcross, 0)
+               where along.Count * across.Count > 0
+               select new LineSet(
+                   halving.Y(along.First, across.First), halving.Z(along.First, across.First), 2, 0,
+                   halving.Y(along.Count, across.Count), halving.Z(along.Count, across.Count),
+                   reads | (Stencil.OffLine & ~halving.Later(along.First, across.First))),
+        ];
+    }
 
-        return [.. colours.Where(lines => lines.Size > 0)];
+    // Every other position from the given one, then the others, then the seam.
+    private static (int First, int Count)[] Positions(int length, bool hasSeam, int first)
+    {
+        int seam = hasSeam ? 1 : 0;
+        return [(first, (length - seam - first + 1) / 2), (1 - first, (length - seam + first) / 2), (length - 1, seam)];
     }
 
     private int Line(int along, int across, int length) => AlongY != 0 ? along + (length * across) : across + (Width * along);

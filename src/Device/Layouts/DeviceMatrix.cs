@@ -7,6 +7,10 @@ internal abstract record DeviceMatrix;
 
 internal sealed record CsrMatrix(DeviceArray<int> Starts, DeviceArray<int> Columns, DeviceArray<double> Values) : DeviceMatrix;
 
+/// <summary>CSR entries in single precision, for preconditioners. A diagonal, if given, is added to them.</summary>
+internal sealed record SingleMatrix(
+    DeviceArray<int> Starts, DeviceArray<int> Columns, DeviceArray<float> Values, DeviceArray<double>? Diagonal = null) : DeviceMatrix;
+
 /// <summary>
 /// A square matrix by diagonals: A[i, i + Offsets[k]] is Values[k·Pitch + i]. It needs no column indices, and the
 /// same storage serves for the transpose.

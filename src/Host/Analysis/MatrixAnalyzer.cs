@@ -116,7 +116,7 @@ internal sealed class MatrixAnalyzer
         var a = system.Source.Matrix!;
         var route = Planner.Plan(system, options)[0];
         var scales = RowScaleReport.Of(workspace, a);
-        notes.AddRange(((string?[])[scales.Note, system.Solved.NullSpace?.Note]).OfType<string>());
+        notes.AddRange(((string?[])[scales.Note, system.Solved.NullSpace?.Note, StructureNote()]).OfType<string>());
         return new MatrixAnalysis
         {
             RowSizeRatio = scales.Spread,
@@ -143,6 +143,13 @@ internal sealed class MatrixAnalyzer
             Device = workspace.Device.Name,
         };
     }
+
+    private string? StructureNote() => system.Solved switch
+    {
+        { Fields: { } fields } => $"The unknowns are {fields}.",
+        { Matrix.Box: { } box } => $"The matrix fits a {box}.",
+        _ => null,
+    };
 
     // (AᵀAs⁻¹A)⁻¹ = A⁻¹As A⁻ᵀ.
     private Operator SelfDualInverse(Workspace scratch)

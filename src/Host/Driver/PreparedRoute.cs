@@ -9,6 +9,8 @@ namespace GpuSelfDual.Driver;
 /// <summary>A route that is set up. This is the one place where a description becomes operators and a method.</summary>
 internal sealed record PreparedRoute(Route Route, Workspace Workspace, IterativeMethod Method, IReadOnlyList<string> Notes)
 {
+    public IReadOnlyList<HierarchyLevel> Hierarchy { get; private init; } = [];
+
     /// <summary>Builds in the set-up's workspace, which it frees if it fails.</summary>
     public static PreparedRoute Build(Route route, Setup setup)
     {
@@ -22,7 +24,8 @@ internal sealed record PreparedRoute(Route Route, Workspace Workspace, Iterative
                 Restart = route.Restart,
                 Guard = route.Inverse is { IsIteration: true } inner ? new DriftGuard(inner.Tolerance) : null,
             };
-            return new PreparedRoute(route, setup.Workspace, MethodCatalog.Create(route.Method, parts), setup.Notes);
+            var method = MethodCatalog.Create(route.Method, parts);
+            return new PreparedRoute(route, setup.Workspace, method, setup.Notes) { Hierarchy = setup.Hierarchy.AsReadOnly() };
         }
         catch
         {

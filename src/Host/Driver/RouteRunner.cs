@@ -106,8 +106,12 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
     {
         bool isPrepared = ReferenceEquals(prepared?.Route, route);
         int before = state.Iterations;
-        SolveAttempt End(SolveStatus status, string? message = null) =>
-            state.Record(route, status, state.Iterations - before, message, isPrepared);
+        SolveAttempt End(SolveStatus status, string? message = null)
+        {
+            var attempt = state.Record(route, status, state.Iterations - before, message, isPrepared);
+            attempt.Hierarchy = ReferenceEquals(prepared?.Route, route) ? prepared.Hierarchy : [];
+            return attempt;
+        }
 
         if (iterates.HasConverged)
         {
@@ -181,7 +185,7 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
         // The method reaches A through this object, so that it survives a change of matrix.
         var a = Operator.From((x, y) => System.Solved.A.Apply(x, y), (x, y) => System.Solved.A.ApplyTranspose(x, y));
         var entries = System.IsMatrixFree ? null : System.Solved.Matrix;
-        var setup = new Setup(device.Root.Child(), System.Size, a, entries, state.Inner) { Outer = cycles.Monitor };
+        var setup = new Setup(device.Root.Child(), System.Size, a, entries, state.Inner) { Outer = cycles.Monitor, Fields = System.Solved.Fields?.Labels(System.Size) };
         return prepared = PreparedRoute.Build(route, setup);
     }
 }

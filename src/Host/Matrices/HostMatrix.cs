@@ -15,6 +15,7 @@ internal sealed unsafe class HostMatrix
     private readonly Func<DiagonalStorage?> makeDiagonals;
     private (DiagonalStorage? Storage, GridShape? Grid)? structure;
     private SparseMatrix? csr;
+    private StrongBox<GridBox?>? box;
 
     /// <summary>The matrix scale·source.</summary>
     public HostMatrix(Workspace workspace, SparseMatrix source, double scale = 1)
@@ -35,6 +36,13 @@ internal sealed unsafe class HostMatrix
 
     /// <summary>Null if the matrix is not that of a 2D or 3D grid in natural order.</summary>
     public GridShape? Grid => Structure.Grid;
+
+    /// <summary>The periodic or incomplete grid that it fits, if it is not a whole one. Setting it spares the search.</summary>
+    public GridBox? Box
+    {
+        get => (box ??= new(Grid is null ? BoxDetection.Find(workspace.Workers, Csr) : null)).Value;
+        set => box = new(value);
+    }
 
     private (DiagonalStorage? Storage, GridShape? Grid) Structure =>
         structure ??= makeDiagonals() is { } storage ? (storage, GridDetection.Find(storage)) : (null, null);
@@ -69,7 +77,7 @@ internal sealed unsafe class HostMatrix
     {
         var band = owner.HostArray<double>(Size);
         var (storage, entries) = (Diagonals, Diagonals is null ? Csr : null);
-        workspace.Workers.ForRanges(Size, 1 << 16, (first, end) =>
+        workspace.Workers.ForRanges(Size, 1 << 16, [MethodImpl(Simd.Hot)] (first, end) =>
         {
             var part = band.Span[first..end];
             part.Clear();
@@ -80,7 +88,8 @@ internal sealed unsafe class HostMatrix
 
             for (int i = Math.Max(first, -offset); entries is not null && i < Math.Min(end, Size - offset); i++)
             {
-                part[i - first] = entries[i, i + offset];
+                int place = entries.ColumnsOf(i).IndexOf(i + offset);
+                part[i - first] = place < 0 ? 0 : entries.Entries[entries.Starts[i] + place];
             }
         });
         return band;
@@ -118,7 +127,9 @@ internal sealed unsafe class HostMatrix
     {
         SparseMatrix? blended = null;
         SparseMatrix Blended() => blended ??= blendCsr(Csr);
-        return new(
-            owner, Size, Blended, () => Diagonals is { } own ? own.Blend(owner, alpha, beta) : DiagonalStorage.From(owner, Blended(), 1));
+        DiagonalStorage? Storage() => Diagonals is { } own ? own.Blend(owner, alpha, beta) : DiagonalStorage.From(owner, Blended(), 1);
+
+        // A box's stencil is symmetric, so whatever A fits, Aᵀ does too.
+        return new(owner, Size, Blended, Storage) { box = box?.Value is null ? null : box };
     }
 }

@@ -82,6 +82,13 @@ internal static class MatrixAlgebra
         return MatrixAssembly.Normalize(a.RowCount, a.ColumnCount, [.. a.Starts], a.ColumnIndices.ToArray(), entries);
     }
 
+    /// <summary>The power of two that brings the largest entry near 1, and so the entries into the range of floats.</summary>
+    public static double UnitScale(this SparseMatrix a, WorkerTeam workers)
+    {
+        double[] ranges = workers.MapRanges(a.NonZeroCount, 1 << 17, (first, end) => HostMatrix.LargestMagnitude(a.Values[first..end]));
+        return HostMatrix.LargestMagnitude(ranges) is var largest && double.IsNormal(largest) ? Math.ScaleB(1, -Math.ILogB(largest)) : 1;
+    }
+
     /// <summary>Whether a part of a matrix, such as its skew part, is no more than rounding error in the whole.</summary>
     public static bool IsNegligibleIn(this SparseMatrix part, SparseMatrix whole) =>
         HostMatrix.LargestMagnitude(part.Values) <= 1e-12 * HostMatrix.LargestMagnitude(whole.Values);

@@ -24,7 +24,7 @@ internal static class Upwinding
 
     public static SparseMatrix Apply(WorkerTeam workers, SparseMatrix a)
     {
-        if (!HasPositiveCoupling(a))
+        if (!HasPositiveCoupling(workers, a))
         {
             return a;
         }
@@ -44,20 +44,20 @@ internal static class Upwinding
         });
     }
 
-    [MethodImpl(Simd.Hot)]
-    private static bool HasPositiveCoupling(SparseMatrix a)
-    {
-        for (int i = 0; i < a.RowCount; i++)
+    public static bool HasPositiveCoupling(WorkerTeam workers, SparseMatrix a) =>
+        workers.MapRanges(a.RowCount, 1 << 14, [MethodImpl(Simd.Hot)] (first, end) =>
         {
-            for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
+            for (int i = first; i < end; i++)
             {
-                if (a.Entries[k] > 0 && a.Columns[k] != i)
+                for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
                 {
-                    return true;
+                    if (a.Entries[k] > 0 & a.Columns[k] != i)
+                    {
+                        return true;
+                    }
                 }
             }
-        }
 
-        return false;
-    }
+            return false;
+        }).Contains(true);
 }

@@ -26,8 +26,17 @@ internal static class MatrixOperators
     }
 
     public static Operator ToOperator(this SparseMatrix matrix, Workspace workspace) =>
-        Operator.WithLazyTranspose(matrix.Upload(workspace).Multiply, () => matrix.Transpose().Upload(workspace).Multiply);
+        Operator.WithLazyTranspose(matrix.Upload(workspace).Multiply, () => matrix.TransposeOnDevice(workspace));
 
-    public static CsrMatrix Upload(this SparseMatrix matrix, Workspace workspace) =>
-        new(workspace.Upload(matrix.RowPointers), workspace.Upload(matrix.ColumnIndices), workspace.Upload(matrix.Values));
+    public static Action<DeviceVector, DeviceVector> TransposeOnDevice(this SparseMatrix matrix, Workspace workspace) =>
+        matrix.Transpose().Upload(workspace).Multiply;
+
+    public static unsafe DeviceMatrix Upload(this SparseMatrix matrix, Workspace workspace)
+    {
+        fixed (int* starts = matrix.Starts, columns = matrix.Columns)
+        fixed (double* values = matrix.Entries)
+        {
+            return workspace.Device.Arrange(workspace, new HostRows<double>(matrix.RowCount, starts, columns, values));
+        }
+    }
 }

@@ -81,6 +81,16 @@ internal abstract class Operator
         return gain == 1 && shift == 0 ? this : From(Of(transposed: false), Of(transposed: true));
     }
 
+    public Operator Times(double factor)
+    {
+        Action<DeviceVector, DeviceVector> Of(bool transposed) => (x, y) =>
+        {
+            Apply(x, y, transposed);
+            y.Set(factor * y);
+        };
+        return factor == 1 ? this : From(Of(transposed: false), Of(transposed: true));
+    }
+
     public Operator Transposed() => From(ApplyTranspose, Apply);
 
     /// <summary>The same operator, known to be its own transpose.</summary>

@@ -46,6 +46,7 @@ internal static class OptionChecks
             $"The error bound needs the entries of A, which a matrix-free operator does not give.");
         CheckMatrices(options, source.Size);
         CheckNullSpace(options.NullSpace ?? [], source.Size);
+        CheckStructure(options, source);
         CheckCombination(options);
         CheckOperator(options.Weight?.Operator, "weight", options, source.Size);
         CheckOperator(source.Operator, "matrix-free operator", options, source.Size);
@@ -68,6 +69,25 @@ internal static class OptionChecks
             Check(
                 !isSymmetric || matrix.SkewPart().IsNegligibleIn(matrix),
                 $"The {role} is not symmetric. Pass its symmetric part.");
+        }
+    }
+
+    private static void CheckStructure(SolverOptions options, SystemSource source)
+    {
+        var (block, sides) = (options.BlockSize ?? 1, options.GridSides);
+        Check(
+            source.Matrix is not null || (options.BlockSize is null && sides is null),
+            $"A block size or a grid describes the entries of A, which a matrix-free operator does not give.");
+        Check(block is >= 1 and <= FieldLayout.MostFields, $"The block size is {block}. It must be from 1 to {FieldLayout.MostFields}.");
+        Check(source.Size % block == 0, $"The block size {block} does not divide the {source.Size} unknowns.");
+        if (sides is not null)
+        {
+            string grid = string.Join(" x ", sides);
+            Check(sides.Count is 2 or 3 && sides.All(side => side >= 1), $"The grid is {grid}. It needs two or three sides of at least 1.");
+            double points = sides.Aggregate(1.0, (product, side) => product * side);
+            Check(
+                points * block == source.Size,
+                $"The grid {grid} with a block size of {block} has {points * block} unknowns, but the matrix has {source.Size}.");
         }
     }
 

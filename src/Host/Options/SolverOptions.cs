@@ -23,6 +23,18 @@ public sealed record SolverOptions
     /// </summary>
     public IReadOnlyList<double[]>? NullSpace { get; init; }
 
+    /// <summary>
+    /// The number of unknowns at each point, stored point by point or one field after another. Multigrid keeps the fields apart.
+    /// Left unset, it is found from the matrix. A solve refuses one that does not fit, with an <see cref="ArgumentException"/>.
+    /// </summary>
+    public int? BlockSize { get; init; }
+
+    /// <summary>
+    /// The points along the two or three axes of a grid, which may be periodic. The numbering runs along the first.
+    /// Left unset, it is found from the matrix. A solve refuses one that does not fit, with an <see cref="ArgumentException"/>.
+    /// </summary>
+    public IReadOnlyList<int>? GridSides { get; init; }
+
     /// <summary>The most outer iterations, over all attempts of one solve. The default is 20,000.</summary>
     public int MaxIterations { get; init; } = 20_000;
 

@@ -1,3 +1,5 @@
+using GpuSelfDual.Algebraic;
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Methods;
 using GpuSelfDual.Recipes;
 using GpuSelfDual.Systems;
@@ -16,6 +18,14 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
 
     private bool IsSmall => system.Size <= SystemSizes.Small;
 
+    /// <summary>The grid that structured multigrid would use, if any.</summary>
+    private GridBox? Structure => system.Solved switch
+    {
+        { Fields: not null } => null,
+        { Matrix.Grid: { } whole } => new GridBox(whole),
+        _ => system.Solved.Matrix.Box,
+    };
+
     /// <summary>The routes when nothing is given.</summary>
     public IEnumerable<Route> Routes()
     {
@@ -28,15 +38,16 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
 
         if (!measured.IsLines && measured.IsSymmetric && measured.HasPositiveDiagonal)
         {
-            var preconditioner = measured.SuitsJacobiWeight ? Preconditioner.Jacobi : Preconditioner.Multigrid;
-            var route = make.With(SolverMethod.Cg, preconditioner, "The matrix is symmetric, with a diagonal of one sign.");
-            yield return route with { Patience = Patiences.SymmetricMultigrid };
+            foreach (var route in DefiniteApproximations(SolverMethod.Cg))
+            {
+                yield return route;
+            }
         }
 
         Route[] iterative = [.. Approximations(SolverMethod.BiCgStab, MethodFamily.General)];
         foreach (var route in iterative)
         {
-            bool prefersGmres = route.Preconditioner.Kind == Preconditioner.Ilu && system.Size <= LargestForGmres;
+            bool prefersGmres = route == iterative[^1] && system.Size <= LargestForGmres;
             yield return prefersGmres ? route with { Method = SolverMethod.Gmres } : route;
         }
 
@@ -58,14 +69,25 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
 
     private IEnumerable<Route> ForSymmetricMethod(SolverMethod method)
     {
-        if (measured.HasPositiveDiagonal && !measured.SuitsJacobiWeight)
+        foreach (var route in measured.HasPositiveDiagonal && !measured.SuitsJacobiWeight ? DefiniteApproximations(method) : [])
         {
-            var route = make.With(method, Preconditioner.Multigrid, "The diagonal has one sign.");
-            yield return route with { Patience = Patiences.SymmetricMultigrid };
+            yield return route;
         }
 
         var simple = measured.HasPositiveDiagonal ? Preconditioner.Jacobi : Preconditioner.None;
         yield return make.With(method, simple, "It is positive definite for this matrix.");
+    }
+
+    private IEnumerable<Route> DefiniteApproximations(SolverMethod method)
+    {
+        const string Reason = "The matrix is symmetric, with a diagonal of one sign.";
+        if (measured.SuitsJacobiWeight || measured.IsDominant || (measured.IsShortStep && Structure is null))
+        {
+            yield return make.With(method, Preconditioner.Jacobi, Reason) with { Patience = 2 * Patiences.Dominant };
+        }
+
+        int patience = IsSmall ? Patiences.SmallDefinite : Patiences.Long;
+        yield return make.With(method, Preconditioner.Multigrid, Reason) with { Patience = patience };
     }
 
     private IEnumerable<Route> ForGeneralMethod(SolverMethod method, MethodFamily family)
@@ -106,40 +128,72 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
             yield return route with { Patience = measured.NeedsUpwinding ? Patiences.CentredConvection : Patiences.Sweep };
         }
 
-        if (measured.IsDominant && family == MethodFamily.General)
-        {
-            const string Reason = "The diagonal dominates every row or every column, and needs no set-up.";
-            yield return make.With(method, Preconditioner.Jacobi, Reason) with { Patience = Patiences.Dominant };
-        }
-
         int patience = IsSmall ? Patiences.SmallSystem : Patiences.LargeSystem;
-        foreach (var route in measured.HasDenseRow ? [] : Hierarchies(method))
+        foreach (var route in (family == MethodFamily.General ? WithoutHierarchy(method) : []).Concat(Hierarchies(method, patience)))
         {
-            yield return route with { Patience = patience };
+            yield return route;
         }
 
         const string IluReason = "Multigrid does not suit the matrix, so incomplete factors are tried.";
         yield return make.With(method, Preconditioner.Ilu, IluReason) with { Patience = patience };
     }
 
-    private IEnumerable<Route> Hierarchies(SolverMethod method)
+    // A structured hierarchy is so cheap that only a very dominant matrix does better without.
+    private IEnumerable<Route> WithoutHierarchy(SolverMethod method)
     {
-        if (measured.IsDiffusive)
+        bool isStepOnMesh = measured.IsDiffusive && measured.IsModerateStep && Structure is null;
+        if (measured.IsDominant)
         {
-            yield return make.With(method, Preconditioner.Multigrid, MultigridReason());
+            const string Reason = "The diagonal dominates every row or every column, and needs no set-up.";
+            yield return make.With(method, Preconditioner.Jacobi, Reason) with { Patience = Patiences.Dominant };
+        }
+        else if (isStepOnMesh && measured.IsShortStep)
+        {
+            const string Reason = "The mass of a short time step dominates, so the diagonal is enough.";
+            yield return make.With(method, Preconditioner.Jacobi, Reason) with { Patience = Patiences.Step };
         }
 
-        // Where multigrid has failed on a matrix that looks diffusive, scaling is worth a try only before a costly factorization.
-        bool isWorthScaling = measured.IsDiffusive ? !IsSmall && !measured.IsSymmetric : measured.IsDiffusiveByRows;
-        if (!measured.HasZeroDiagonal && isWorthScaling)
+        if (isStepOnMesh)
         {
-            const string Reason = "The matrix may resemble diffusion once its rows are scaled.";
-            var scaled = new Equilibrated(make.RecipeFor(Preconditioner.Multigrid, method));
-            yield return make.With(method, scaled, Reason);
+            const string Reason = "The mass of a time step leaves no smooth error, so incomplete factors need no hierarchy.";
+            var factors = new Reordered(new AlgebraicMultigrid { MayCoarsen = false });
+            yield return make.With(method, factors, Reason) with { Patience = Patiences.Step };
         }
     }
 
-    private string MultigridReason() => system.Solved.Matrix.Grid is { } grid
-        ? $"The matrix is a convection-diffusion stencil on a {grid.Nx} x {grid.Ny}{(grid.Nz > 1 ? $" x {grid.Nz}" : "")} grid."
-        : "The symmetric part resembles diffusion, and there is no grid, so the hierarchy is algebraic.";
+    private IEnumerable<Route> Hierarchies(SolverMethod method, int patience)
+    {
+        var multigrid = make.RecipeFor(Preconditioner.Multigrid, method);
+        if (measured.HasDenseRow || measured.HasZeroDiagonal)
+        {
+            yield break;
+        }
+
+        if (!measured.IsDiffusive)
+        {
+            if (measured.IsDiffusiveByRows)
+            {
+                const string Reason = "The matrix may resemble diffusion once its rows are scaled.";
+                yield return make.With(method, new Equilibrated(multigrid), Reason) with { Patience = patience };
+            }
+        }
+        else if (Structure is not { } grid)
+        {
+            string unknowns = system.Solved.Fields is { } fields ? $"there are {fields}" : "there is no grid";
+            string reason = $"The symmetric part resembles diffusion, and {unknowns}, so the hierarchy is algebraic.";
+            yield return make.With(method, multigrid, reason) with { Patience = patience };
+        }
+        else
+        {
+            // Centred convection slows either hierarchy. Any other stall may come from the lines and their coarsening.
+            bool hasSecondChance = !measured.NeedsUpwinding && !IsSmall;
+            var route = make.With(method, multigrid, $"The matrix is a convection-diffusion stencil on a {grid}.");
+            yield return route with { Patience = hasSecondChance ? Patiences.Structured : patience };
+            if (hasSecondChance)
+            {
+                const string Reason = "The structured hierarchy stalled, so an algebraic one is tried.";
+                yield return make.With(method, new AlgebraicMultigrid(), Reason) with { Patience = patience };
+            }
+        }
+    }
 }

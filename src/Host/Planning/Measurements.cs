@@ -13,9 +13,6 @@ internal sealed class Measurements
 {
     private const int SampleSize = 1024;
 
-    // Its multiples spread over any grid, where a fixed stride could follow one edge.
-    private const double GoldenRatio = 0.6180339887498949;
-
     // A skew part this small is the rounding error of an assembly.
     private const double RoundingSkew = 1e-12;
 
@@ -48,22 +45,34 @@ internal sealed class Measurements
     // A row is dense when it is this many times as long as the square root of the size, as orderings define it.
     private const double DenseRowFactor = 10;
 
+    // A row's mass is its sum over the sum of its magnitudes: 0 for diffusion, and near 1 in a very short time step. On a mesh the
+    // diagonal is the fastest preconditioner from the first figure on, and incomplete factors with no hierarchy from the second.
+    private const double MassForDiagonal = 0.12;
+    private const double MassForFactors = 0.025;
+
+    // This share of the rows may have less. The vertices of quadratic elements have none.
+    private const double LightRows = 0.3;
+
+    private readonly List<double> masses = [];
+    private readonly double mass;
+    private double largestRow, largestColumn;
+
     public Measurements(SolvedSystem system)
     {
-        var grid = system.Matrix.Grid;
+        var grid = system.Fields is null ? system.Matrix.Grid : null;
         var (a, factor) = system.Entries!;
         IsLines = system.Matrix.Diagonals?.Offsets.Select(Math.Abs).Distinct().Count() <= 2;
-        int count = Math.Min(a.RowCount, SampleSize);
+        int[] sample = RowSample.Of(a.RowCount, SampleSize);
         var wind = new double[Stencil.Size];
-        for (int sample = 0; sample < count; sample++)
+        foreach (int i in sample)
         {
-            int i = count == a.RowCount ? sample : (int)((sample + 0.5) * GoldenRatio % 1 * a.RowCount);
-            MeasureRow(a, factor, i, 1.0 / count, grid, wind);
+            MeasureRow(a, factor, i, 1.0 / sample.Length, grid, wind);
         }
 
-        // The mean row is at least as dominant as the worst row or column, so most matrices need no full pass.
+        // The sample shows that most matrices are not dominant, with no full pass.
         double limit = grid is null ? DominanceOffGrid : DominanceOnGrid;
-        IsDominant = !HasZeroDiagonal && MeanRow <= limit && Dominance.Of(a) <= limit;
+        IsDominant = !HasZeroDiagonal && Math.Min(largestRow, largestColumn) <= limit && MeanRow <= limit && Dominance.Of(a) <= limit;
+        mass = masses.Order().ElementAt((int)(LightRows * masses.Count));
         HasDenseRow = system.LongestRow > DenseRowFactor * Math.Sqrt(a.RowCount);
         if (grid is { } shape)
         {
@@ -76,6 +85,12 @@ internal sealed class Measurements
 
     /// <summary>Whether the diagonal so dominates all rows, or all columns, that it is the best preconditioner.</summary>
     public bool IsDominant { get; }
+
+    /// <summary>Whether it is a time step so short that the diagonal solves it fastest.</summary>
+    public bool IsShortStep => mass >= MassForDiagonal && MeanUpwinding <= HeavyUpwinding;
+
+    /// <summary>Whether it is a time step so short that a hierarchy would not repay its set-up.</summary>
+    public bool IsModerateStep => mass >= MassForFactors;
 
     /// <summary>Whether some row, such as a constraint on a sum, couples far more unknowns than a mesh would.</summary>
     public bool HasDenseRow { get; }
@@ -149,7 +164,7 @@ internal sealed class Measurements
 
     private void MeasureRow(SparseMatrix a, double scale, int i, double share, GridShape? grid, double[] wind)
     {
-        double diagonal = scale * a[i, i], symmetric = 0, skew = 0, own = 0, upwinding = 0;
+        double diagonal = scale * a[i, i], symmetric = 0, skew = 0, own = 0, upwinding = 0, column = 0, sum = Math.Sign(diagonal);
         HasZeroDiagonal |= diagonal == 0;
         HasPositiveDiagonal &= diagonal > 0;
         diagonal = diagonal != 0 ? Math.Abs(diagonal) : Math.Abs(scale) * HostMatrix.LargestMagnitude(a.ValuesOf(i));
@@ -168,6 +183,8 @@ internal sealed class Measurements
             symmetric += half * Math.Abs(entry + mirror);
             skew += half * Math.Abs(entry - mirror);
             own += Math.Abs(entry);
+            column += Math.Abs(mirror);
+            sum += entry;
             upwinding += diffusion;
             for (int rest = grid?.Points ?? 0; rest != 0; rest &= rest - 1)
             {
@@ -175,6 +192,9 @@ internal sealed class Measurements
             }
         }
 
+        masses.Add(sum / (1 + own));
+        largestRow = Math.Max(largestRow, own);
+        largestColumn = Math.Max(largestColumn, column);
         LargestSymmetric = Math.Max(LargestSymmetric, symmetric);
         LargestSkew = Math.Max(LargestSkew, skew);
         MeanSymmetric += share * symmetric;

@@ -19,8 +19,14 @@ internal static class Patiences
     /// <summary>Strong centred convection leaves an upwinded or diagonal approximation tens of steps a digit.</summary>
     public const int CentredConvection = 200;
 
-    /// <summary>CG with a hierarchy, whose residual may stay level while its error falls.</summary>
-    public const int SymmetricMultigrid = 100;
+    /// <summary>A route with little set-up for a time step, beyond which a stronger one would be the faster.</summary>
+    public const int Step = 10;
+
+    /// <summary>A structured hierarchy that suits an upwind matrix gains a digit in a few steps.</summary>
+    public const int Structured = 20;
+
+    /// <summary>CG on a small matrix. Its residual may stay level for long while its error falls, as in elasticity.</summary>
+    public const int SmallDefinite = 400;
 
     /// <summary>Multigrid or ILU on a small matrix, where the factorization that follows is cheaper than waiting.</summary>
     public const int SmallSystem = 60;

@@ -97,8 +97,10 @@ internal sealed record IncompleteLu : Recipe
                 }
             }
         });
+        var offDiagonal = new CsrMatrix(
+            workspace.Upload(triangle.RowPointers), workspace.Upload(triangle.ColumnIndices), workspace.Upload(triangle.Values));
         return new TriangularMatrix(
-            triangle.Upload(workspace), workspace.Upload<int>(rows),
+            offDiagonal, workspace.Upload<int>(rows),
             workspace.Upload<double>(Array.ConvertAll(rows, i => 1 / pivots[i])), levelStarts);
     }
 

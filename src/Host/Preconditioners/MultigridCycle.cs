@@ -5,14 +5,17 @@ using GpuSelfDual.Structured;
 
 namespace GpuSelfDual.Preconditioners;
 
-/// <summary>One multigrid cycle: structured where the matrix is a grid's, otherwise algebraic.</summary>
+/// <summary>One multigrid cycle: structured where the matrix is a grid's with one unknown a cell, otherwise algebraic.</summary>
 internal sealed record MultigridCycle : Recipe
 {
     public override Preconditioner Kind => Preconditioner.Multigrid;
 
     protected override string Label => "multigrid";
 
-    public override Operator Build(Setup setup) => setup.Matrix.Grid is not null
-        ? GridMultigrid.Create(setup.Workspace, setup.Matrix)
-        : new Reordered(new ClassicalMultigrid()).Build(setup);
+    public override Operator Build(Setup setup) => setup switch
+    {
+        { Fields: null, Matrix.Grid: not null } => GridMultigrid.Create(setup),
+        { Fields: null, Matrix.Box: { } box } => GridMultigrid.Create(setup, box),
+        _ => new Reordered(new AlgebraicMultigrid()).Build(setup),
+    };
 }

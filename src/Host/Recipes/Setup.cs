@@ -47,11 +47,19 @@ internal sealed record Setup
     /// <summary>Remarks for the report of every solve that uses this set-up.</summary>
     public List<string> Notes { get; } = [];
 
+    /// <summary>The levels of the first hierarchy that was built, finest first.</summary>
+    public List<HierarchyLevel> Hierarchy { get; } = [];
+
+    /// <summary>Which physical quantity each unknown is, or null if all are of one.</summary>
+    public byte[]? Fields { get; init; }
+
     public Operator A => a.Value;
 
     public bool IsMatrixFree => entries is null;
 
     public HostMatrix Matrix => entries ?? throw SystemSource.NeedsEntries();
+
+    public void Report(IEnumerable<HierarchyLevel> levels) => Hierarchy.AddRange(Hierarchy.Count == 0 ? levels : []);
 
     /// <summary>The same for another matrix, as a wrapper passes it on.</summary>
     public Setup For(HostMatrix matrix) => this with { Size = matrix.Size, entries = matrix, a = OperatorOf(Workspace, matrix) };

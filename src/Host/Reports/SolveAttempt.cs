@@ -37,6 +37,9 @@ public sealed class SolveAttempt
     /// <summary>Whether its preconditioner or weight was left from an earlier solve, so that none had to be built.</summary>
     public bool ReusedSetup { get; }
 
+    /// <summary>The levels of its multigrid hierarchy, finest first. It is empty if there is none.</summary>
+    public IReadOnlyList<HierarchyLevel> Hierarchy { get; internal set; } = [];
+
     /// <summary>How it ended.</summary>
     public SolveStatus Status { get; }
 

@@ -29,13 +29,15 @@ internal sealed unsafe class GridGalerkin
                from parent in (int[])[-1, 0, 1]
                where Math.Abs(row + interpolation.Along(point) - (2 * parent)) <= 1
                let across = interpolation.Across(point)
-               select new Path(row, point, parent, Stencil.Point(Stencil.Dx(point), halving.Y(parent, across), halving.Z(parent, across))),
+               let along = halving.CoarseLength > 1 ? parent : 0
+               select new Path(row, point, parent, Stencil.Point(Stencil.Dx(point), halving.Y(along, across), halving.Z(along, across))),
         ];
         int points = Stencil.SetOf(paths.Select(path => path.CoarsePoint)) & ~(1 << Stencil.Centre);
         var shape = new GridShape(
             fine.Shape.Nx, halving.Y(halving.CoarseLength, halving.Width), halving.Z(halving.CoarseLength, halving.Width), points);
         int flat = (shape.Ny == 1 ? Stencil.Southward | Stencil.Northward : 0) | (shape.Nz == 1 ? Stencil.Downward | Stencil.Upward : 0);
-        coarse = new HostStencil(workspace, shape with { Points = points & ~flat }, 1);
+        int wraps = fine.Shape.Wraps & ~(shape.Ny == 1 ? GridShape.WrapsY : 0) & ~(shape.Nz == 1 ? GridShape.WrapsZ : 0);
+        coarse = new HostStencil(workspace, shape with { Points = points & ~flat, Wraps = wraps }, 1);
     }
 
     public static HostStencil Coarsen(Workspace workspace, HostStencil fine, GridInterpolation interpolation)
@@ -81,22 +83,19 @@ internal sealed unsafe class GridGalerkin
             foreach (var (row, point, parent, coarsePoint) in paths)
             {
                 int from = (2 * kept) + 1 + row, to = from + interpolation.Along(point), toAcross = across + interpolation.Across(point);
-                if (Math.Max(from, to) >= halving.Length || (uint)(kept + parent) >= (uint)halving.CoarseLength
-                    || (uint)toAcross >= (uint)halving.Width)
+                bool leavesAlong = Math.Max(from, to) >= halving.Length || (uint)(kept + parent) >= (uint)halving.CoarseLength;
+                if ((leavesAlong && !halving.WrapsAlong) || ((uint)toAcross >= (uint)halving.Width && !halving.WrapsAcross))
                 {
                     continue;
                 }
 
-                int dx = Stencil.Dx(point), fineLine = halving.FineLine(from, across);
-                float* left = Share(from, across, row), right = Share(to, toAcross, to - ((2 * (kept + parent)) + 1)) + dx;
-                if (point == Stencil.Centre)
-                {
-                    AddProduct(Sum(coarsePoint), left, fine.Diagonal(fineLine), right, 0, length);
-                }
-                else
-                {
-                    AddProduct(Sum(coarsePoint), left, fine.Row(fineLine, point), right, dx < 0 ? 1 : 0, dx > 0 ? length - 1 : length);
-                }
+                // Across a seam lies a dropped line where there would be a kept one.
+                bool crossesSeam = halving.HasSeamAlong && (uint)to >= (uint)halving.Length;
+                int distance = crossesSeam ? -parent : to - ((2 * (kept + parent)) + 1);
+                from %= halving.Length;
+                float* left = Share(from, across, row);
+                float* right = Share((to + halving.Length) % halving.Length, GridShape.Around(toAcross, halving.Width), distance);
+                AddPath(Sum(coarsePoint), left, halving.FineLine(from, across), point, right);
             }
 
             new ReadOnlySpan<double>(Sum(Stencil.Centre), length).CopyTo(new Span<double>(coarse.Diagonal(line), length));
@@ -104,6 +103,25 @@ internal sealed unsafe class GridGalerkin
             {
                 coarse.Store(line, Stencil.First(rest), Sum(Stencil.First(rest)));
             }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private void AddPath(double* target, float* left, int line, int point, float* right)
+    {
+        int length = fine.Shape.Nx, dx = Stencil.Dx(point);
+        if (point == Stencil.Centre)
+        {
+            AddProduct(target, left, fine.Diagonal(line), right, 0, length);
+            return;
+        }
+
+        float* couplings = fine.Row(line, point);
+        AddProduct(target, left, couplings, right + dx, dx < 0 ? 1 : 0, dx > 0 ? length - 1 : length);
+        if (dx != 0 && fine.Shape.IsCyclic)
+        {
+            int end = dx < 0 ? 0 : length - 1;
+            target[end] += (double)left[end] * couplings[end] * right[length - 1 - end];
         }
     }
 

@@ -64,14 +64,19 @@ internal sealed unsafe class GridInterpolation
 
     // In 3D the couplings across the axis are collapsed onto the line. Its rows are west, centre, east, below and above.
     [MethodImpl(Hot)]
-    private void Collapse(HostStencil fine, int line, double* rows)
+    private void Collapse(HostStencil fine, int along, int across, double* rows)
     {
-        int length = fine.Shape.Nx;
+        int length = fine.Shape.Nx, line = Coarsening.FineLine(along, across);
+
+        // The two lines of a seam are both dropped, so each takes all from its other side.
+        bool isFirstOfSeam = Coarsening.HasSeamAlong && along == 0;
+        bool isLastOfSeam = Coarsening.HasSeamAlong && along == Coarsening.Length - 1;
+        int below = isFirstOfSeam ? 4 : 3, above = isLastOfSeam ? 3 : 4;
         new Span<double>(rows, RowsPerLine * length).Clear();
         new ReadOnlySpan<double>(fine.Diagonal(line), length).CopyTo(new Span<double>(rows + length, length));
         for (int rest = fine.Shape.Points; rest != 0; rest &= rest - 1)
         {
-            int point = Stencil.First(rest), row = Along(point) == 0 ? 1 + Stencil.Dx(point) : Along(point) < 0 ? 3 : 4;
+            int point = Stencil.First(rest), row = Along(point) == 0 ? 1 + Stencil.Dx(point) : Along(point) < 0 ? below : above;
             Accumulate(rows + (row * length), fine.Row(line, point), length);
         }
     }
@@ -81,23 +86,31 @@ internal sealed unsafe class GridInterpolation
     {
         var (halving, length) = (Coarsening, fine.Shape.Nx);
         int droppedLength = halving.Length - halving.CoarseLength, pitch = RowsPerLine * length;
-        using var scratch = new HostArray<double>(Math.Min(HostStencil.LinesPerBatch, end - first) * pitch);
-        for (int batch = first; batch < end; batch += HostStencil.LinesPerBatch)
+        using var scratch = new HostArray<double>(Math.Min(LineFactors.Batch, end - first) * pitch);
+        using var spikes = new HostArray<double>(LineFactors.Batch * (length + 1));
+        for (int batch = first; batch < end; batch += LineFactors.Batch)
         {
-            int count = Math.Min(HostStencil.LinesPerBatch, end - batch);
+            int count = Math.Min(LineFactors.Batch, end - batch);
             for (int k = 0; k < count; k++)
             {
-                int line = halving.FineLine(2 * halving.Along(batch + k, droppedLength), halving.Across(batch + k, droppedLength));
-                Collapse(fine, line, scratch.Pointer + (k * pitch));
+                int along = 2 * halving.Along(batch + k, droppedLength);
+                Collapse(fine, along, halving.Across(batch + k, droppedLength), scratch.Pointer + (k * pitch));
             }
 
-            HostStencil.FactorLines(count, scratch.Pointer, scratch.Pointer + (2 * length), pitch, scratch.Pointer + length, pitch, length);
+            LineFactors.Factor(
+                count, scratch.Pointer, scratch.Pointer + (2 * length), pitch, scratch.Pointer + length, pitch, length,
+                fine.Shape.IsCyclic ? spikes.Pointer : null);
             for (int k = 0; k < count; k++)
             {
                 for (int side = 0; side < 2; side++)
                 {
                     double* rows = scratch.Pointer + (k * pitch), values = rows + ((3 + side) * length);
                     CpuLine.Solve(rows, rows + (2 * length), rows + length, values, values, length);
+                    if (fine.Shape.IsCyclic)
+                    {
+                        CpuLine.Close(spikes.Pointer + (k * (length + 1)), values, length);
+                    }
+
                     StoreNegated(
                         Row(2 * halving.Along(batch + k, droppedLength), halving.Across(batch + k, droppedLength), side), values, length);
                 }

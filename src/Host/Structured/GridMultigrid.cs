@@ -2,6 +2,7 @@ using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
+using GpuSelfDual.Recipes;
 
 namespace GpuSelfDual.Structured;
 
@@ -12,37 +13,70 @@ namespace GpuSelfDual.Structured;
 /// </summary>
 internal sealed class GridMultigrid
 {
+    // Coarse levels fit a wind that turns poorly, and a second sweep there halves the iterations. From this depth on it adds
+    // a quarter to the cycle. More than two would amplify what a coarse level's relaxation gets wrong.
+    private const int CheapDepth = 2;
+    private const double TurningShare = 0.1;
+
     private readonly ComputeDevice device;
     private readonly List<Level> levels = [];
     private readonly List<GridInterpolation> interpolations = [];
     private readonly GridLevel lastLine;
 
-    private GridMultigrid(Workspace workspace, HostMatrix matrix, GridMultigrid? twin)
+    private GridMultigrid(Workspace workspace, HostStencil stencil, GridMultigrid? twin)
     {
         device = workspace.Device;
-        var stencil = HostStencil.Load(workspace, matrix);
         while (stencil.Shape.LineCount > 1)
         {
             var interpolation = twin?.interpolations[levels.Count] ?? new GridInterpolation(workspace, stencil);
             var coarse = GridGalerkin.Coarsen(workspace, stencil, interpolation);
             var transfer = twin?.levels[levels.Count].Transfer ?? new GridTransfer(
                 interpolation.Coarsening, workspace.Share(interpolation.Weights));
-            int size = coarse.Shape.Size;
+            int size = coarse.Shape.Size, sweeps = twin?.levels[levels.Count].Sweeps ?? SweepsFor(stencil, levels.Count);
             interpolations.Add(interpolation);
-            levels.Add(
-                new Level(stencil.Factor(), transfer, transfer.Coarsening.Colours(), workspace.Vector(size), workspace.Vector(size)));
+            levels.Add(new Level(stencil.Factor(), transfer, transfer.Coarsening.Colours(), workspace.Vector(size), workspace.Vector(size))
+            {
+                Sweeps = sweeps,
+                Change = sweeps > 1 ? workspace.Vector(stencil.Shape.Size) : null,
+            });
             stencil = coarse;
         }
 
         lastLine = stencil.Factor();
     }
 
-    /// <summary>The cycle for Aᵀ with the interpolations of A is the transpose of the cycle for A.</summary>
-    public static Operator Create(Workspace workspace, HostMatrix matrix)
+    /// <summary>For a matrix that is a whole grid in natural order.</summary>
+    public static Operator Create(Setup setup) => Create(setup, matrix => HostStencil.Load(setup.Workspace, matrix));
+
+    /// <summary>For one that fits a box which is periodic, or of which it leaves cells out.</summary>
+    public static Operator Create(Setup setup, GridBox box)
     {
-        var cycle = new GridMultigrid(workspace, matrix, null);
-        return Operator.WithLazyTranspose(cycle.Apply, () => new GridMultigrid(workspace, matrix.Transpose(workspace), cycle).Apply);
+        var workspace = setup.Workspace;
+        var cycle = Create(setup, matrix => BoxStencil.Load(workspace, matrix.Csr, box));
+        return box is { Rows: { } rows, Cells: { } cells }
+            ? Gather.Around(workspace, Gather.Of(workspace, rows), cycle, Gather.Of(workspace, cells), box.Shape.Size)
+            : cycle;
     }
+
+    // The cycle for Aᵀ with the interpolations of A is the transpose of the cycle for A.
+    private static Operator Create(Setup setup, Func<HostMatrix, HostStencil> load)
+    {
+        var (workspace, matrix) = (setup.Workspace, setup.Matrix);
+        var cycle = new GridMultigrid(workspace, load(matrix), null);
+        setup.Report([.. cycle.levels.Select(level => Summarize(level.Grid, level.Transfer)), Summarize(cycle.lastLine, null)]);
+        return Operator.WithLazyTranspose(cycle.Apply, () => new GridMultigrid(workspace, load(matrix.Transpose(workspace)), cycle).Apply);
+    }
+
+    private static HierarchyLevel Summarize(GridLevel level, GridTransfer? transfer)
+    {
+        var shape = level.Shape;
+        long singles = shape.CoefficientCount + (transfer?.Weights.Length ?? 0);
+        long doubles = (long)shape.Size + level.Spikes.Length;
+        long entries = (Stencil.Count(shape.Points) + 1L) * shape.Size;
+        return new(shape.Size, entries, (sizeof(float) * singles) + (sizeof(double) * doubles));
+    }
+
+    private static int SweepsFor(HostStencil stencil, int depth) => depth >= CheapDepth && stencil.TurningWind() >= TurningShare ? 2 : 1;
 
     private void Apply(DeviceVector b, DeviceVector x) => Cycle(0, b, x);
 
@@ -54,20 +88,47 @@ internal sealed class GridMultigrid
             return;
         }
 
-        var (grid, transfer, colours, coarseB, coarseX) = levels[depth];
+        var level = levels[depth];
+        var (grid, transfer, colours, coarseB, coarseX) = level;
+        if (transfer.Coarsening is { HasSeamAlong: true } or { HasSeamAcross: true })
+        {
+            x.Clear();
+        }
+
         foreach (var lines in colours)
         {
             device.Relax(grid, lines, b, x);
         }
 
-        device.Restrict(grid, transfer, x, coarseB);
+        // A sweep leaves a residual only through what it changed.
+        for (int sweep = 1; sweep < level.Sweeps; sweep++)
+        {
+            level.Change!.Set(x);
+            foreach (var lines in colours)
+            {
+                device.Relax(grid, lines with { Reads = Stencil.OffLine }, b, x);
+            }
+        }
+
+        level.Change?.Set(x - level.Change);
+        device.Restrict(grid, transfer, level.Change ?? x, coarseB);
         Cycle(depth + 1, coarseB, coarseX);
         device.Prolong(grid, transfer, coarseX, x);
-        for (int colour = colours.Length - 1; colour >= 0; colour--)
+        for (int sweep = 0; sweep < level.Sweeps; sweep++)
         {
-            device.Relax(grid, colours[colour] with { Reads = Stencil.OffLine }, b, x);
+            for (int colour = colours.Length - 1; colour >= 0; colour--)
+            {
+                device.Relax(grid, colours[colour] with { Reads = Stencil.OffLine }, b, x);
+            }
         }
     }
 
-    private sealed record Level(GridLevel Grid, GridTransfer Transfer, LineSet[] Colours, DeviceVector CoarseB, DeviceVector CoarseX);
+    private sealed record Level(GridLevel Grid, GridTransfer Transfer, LineSet[] Colours, DeviceVector CoarseB, DeviceVector CoarseX)
+    {
+        /// <summary>On each way.</summary>
+        public int Sweeps { get; init; }
+
+        /// <summary>What the last sweep down changed. It is null if there is only one, which starts from zero.</summary>
+        public DeviceVector? Change { get; init; }
+    }
 }

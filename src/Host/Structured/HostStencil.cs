@@ -16,17 +16,14 @@ namespace GpuSelfDual.Structured;
 /// </summary>
 internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, double scale)
 {
-    public const int LinesPerBatch = 4;
-
-    // A pivot this small beside its diagonal entry belongs to a null space, as with pure Neumann boundaries.
-    private const double NullPivot = 1e-11;
-
     private readonly HostArray<float> coefficients = workspace.HostArray<float>(shape.CoefficientCount);
     private readonly HostArray<double> diagonal = workspace.HostArray<double>(shape.Size);
 
     public GridShape Shape => shape;
 
-    public int LinesPerRange => LinesPerBatch * Math.Max(1, 4096 / shape.Nx);
+    public double Scale => scale;
+
+    public int LinesPerRange => LineFactors.Batch * Math.Max(1, 4096 / shape.Nx);
 
     /// <summary>The stencil of a grid matrix, upwinded, and scaled by a power of two into the range of floats.</summary>
     public static HostStencil Load(Workspace workspace, HostMatrix matrix)
@@ -37,26 +34,6 @@ internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, d
         var stencil = new HostStencil(workspace, matrix.Grid!.Value, largest > 0 ? Math.ScaleB(1, -Math.ILogB(largest)) : 1);
         workspace.Workers.ForRanges(stencil.Shape.LineCount, stencil.LinesPerRange, (first, end) => stencil.LoadLines(storage, first, end));
         return stencil;
-    }
-
-    /// <summary>
-    /// Overwrites the diagonals of tridiagonal lines with their inverse pivots. The lines go side by side, so that their
-    /// divisions overlap. Line k is k·couplingPitch further on in west and east, and k·diagonalPitch in the diagonal.
-    /// </summary>
-    [MethodImpl(Hot)]
-    public static void FactorLines<T>(int count, T* west, T* east, nint couplingPitch, double* diagonal, nint diagonalPitch, nint length)
-        where T : unmanaged
-    {
-        for (nint i = 0; i < length; i++)
-        {
-            T* lower = west + i, upper = east + i - 1;
-            double* at = diagonal + i;
-            for (int k = 0; k < count; k++, lower += couplingPitch, upper += couplingPitch, at += diagonalPitch)
-            {
-                double entry = *at, pivot = i == 0 ? entry : double.MultiplyAddEstimate(-Widen(lower) * Widen(upper), at[-1], entry);
-                *at = Math.Abs(pivot) > NullPivot * Math.Abs(entry) ? 1 / pivot : entry != 0 ? 1 / entry : 0;
-            }
-        }
     }
 
     public float* Row(int line, int point) => coefficients.Pointer + shape.Row(line, point);
@@ -99,19 +76,53 @@ internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, d
         return sum;
     }
 
+    /// <summary>The share of the couplings between lines that is wind blowing one way here and the other way there, over a sample.</summary>
+    [MethodImpl(Hot)]
+    public double TurningWind()
+    {
+        const int Lines = 31, Step = 13;
+        double skew = 0, total = 0;
+        Span<double> net = [0, 0];
+        for (int line = 0; line < shape.LineCount; line += (shape.LineCount / Lines) | 1)
+        {
+            var (z, y) = Math.DivRem(line, shape.Ny);
+            foreach (int side in (ReadOnlySpan<int>)[Stencil.Northward, Stencil.Upward])
+            {
+                int points = shape.Inside(y, z) & side;
+                for (int i = 1; i < shape.Nx - 1 && points != 0; i += Step)
+                {
+                    double forth = 0, back = 0;
+                    for (int rest = points; rest != 0; rest &= rest - 1)
+                    {
+                        int point = Stencil.First(rest);
+                        forth += Row(line, point)[i];
+                        back += Row(shape.LineAt(y, z, point), Stencil.Opposite(point))[i + Stencil.Dx(point)];
+                    }
+
+                    skew += Math.Abs(forth - back);
+                    net[side == Stencil.Northward ? 0 : 1] += forth - back;
+                    total += Math.Abs(forth) + Math.Abs(back);
+                }
+            }
+        }
+
+        return total > 0 ? (skew - Math.Abs(net[0]) - Math.Abs(net[1])) / total : 0;
+    }
+
     /// <summary>Factors the lines and moves the operator to the device. The stencil cannot be used afterwards.</summary>
     public GridLevel Factor()
     {
+        var spikes = workspace.HostArray<double>(shape.IsCyclic ? shape.Size + (long)shape.LineCount : 0);
         workspace.Workers.ForRanges(shape.LineCount, LinesPerRange, (first, end) =>
         {
-            for (int line = first; line < end; line += LinesPerBatch)
+            for (int line = first; line < end; line += LineFactors.Batch)
             {
-                FactorLines(
-                    Math.Min(LinesPerBatch, end - line), Row(line, Stencil.West), Row(line, Stencil.East), shape.Row(1, 0),
-                    Diagonal(line), shape.Nx, shape.Nx);
+                LineFactors.Factor(
+                    Math.Min(LineFactors.Batch, end - line), Row(line, Stencil.West), Row(line, Stencil.East), shape.Row(1, 0),
+                    Diagonal(line), shape.Nx, shape.Nx, shape.IsCyclic ? spikes.Pointer + (line * (shape.Nx + 1L)) : null);
             }
         });
-        return new GridLevel(shape, scale, workspace.Move(coefficients), workspace.Move(diagonal));
+        return new GridLevel(shape, scale, workspace.Move(coefficients), workspace.Move(diagonal), workspace.Move(spikes));
     }
 
     [MethodImpl(Hot)]

@@ -22,7 +22,7 @@ internal sealed class FixedUnknowns
     {
         this.a = a;
         isFixed = new bool[a.RowCount];
-        HasPenalties = workers.MapRanges(a.RowCount, RangeLength, (first, end) => Mark(rows.IsUneven, first, end)).Contains(true);
+        HasPenalties = workers.MapRanges(a.RowCount, RangeLength, (first, end) => Mark(rows, first, end)).Contains(true);
         if (HasPenalties)
         {
             var freed = workers.MapRanges(a.RowCount, RangeLength, (first, end) => NeededByOthers(first, end));
@@ -40,6 +40,25 @@ internal sealed class FixedUnknowns
     /// <summary>Whether some fixed unknown depends, however slightly, on its neighbours.</summary>
     public bool HasPenalties { get; }
 
+    /// <summary>Whether their diagonal entries are.</summary>
+    public bool AreAllPositive
+    {
+        get
+        {
+            for (int i = Array.IndexOf(isFixed, true); i >= 0; i = Array.IndexOf(isFixed, true, i + 1))
+            {
+                if (a[i, i] < 0)
+                {
+                    return false;
+                }
+            }
+
+            return true;
+        }
+    }
+
+    public ReadOnlySpan<bool> Flags => isFixed;
+
     public bool this[int i] => isFixed[i];
 
     /// <summary>Null if there are none.</summary>
@@ -47,22 +66,23 @@ internal sealed class FixedUnknowns
         (rows.HasLoneEntry || rows.IsUneven) && new FixedUnknowns(workers, a, rows) is { Count: > 0 } found ? found : null;
 
     [MethodImpl(Simd.Hot)]
-    private bool Mark(bool allowsPenalties, int first, int end)
+    private bool Mark(RowSurvey rows, int first, int end)
     {
+        var sizes = rows.Sizes.Span;
+        bool allowsPenalties = rows.IsUneven;
         bool hasPenalty = false;
         for (int i = first; i < end; i++)
         {
             int length = a.Starts[i + 1] - a.Starts[i];
-            if (length == 1 || allowsPenalties)
+            if (length == 1 || (allowsPenalties && length > 1))
             {
-                double diagonal = 0, others = 0;
-                for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
+                double magnitude = 0;
+                foreach (double value in a.ValuesOf(i))
                 {
-                    diagonal = a.Columns[k] == i ? Math.Abs(a.Entries[k]) : diagonal;
-                    others += a.Columns[k] == i ? 0 : Math.Abs(a.Entries[k]);
+                    magnitude += Math.Abs(value);
                 }
 
-                isFixed[i] = diagonal > 0 && others <= Negligible * diagonal;
+                isFixed[i] = magnitude <= (1 + Negligible) * sizes[i] && Math.Abs(a[i, i]) == sizes[i];
                 hasPenalty |= isFixed[i] && length > 1;
             }
         }

@@ -44,19 +44,25 @@ internal static class FloatingParts
 
     // Union-find in which every link points to a lower row, so that one ascending pass can then number the parts.
     [MethodImpl(Simd.Hot)]
-    private static int Label(WorkerTeam workers, SparseMatrix a, Span<int> links)
+    private static unsafe int Label(WorkerTeam workers, SparseMatrix a, Span<int> links)
     {
         for (int i = 0; i < links.Length; i++)
         {
             links[i] = a.ColumnsOf(i) is [var first, ..] && first < i ? links[first] : i;
         }
 
-        for (int i = 0; i < links.Length; i++)
+        fixed (int* link = links, starts = a.Starts, columns = a.Columns)
         {
-            workers.CheckpointAt(i);
-            foreach (int j in a.ColumnsOf(i))
+            for (int i = 0; i < links.Length; i++)
             {
-                if (links[i] != links[j])
+                workers.CheckpointAt(i);
+                int differences = 0;
+                for (nint k = starts[i], end = starts[i + 1]; k < end; k++)
+                {
+                    differences |= link[columns[k]] ^ link[i];
+                }
+
+                foreach (int j in differences == 0 ? default : a.ColumnsOf(i))
                 {
                     int own = Root(links, i), other = Root(links, j), lower = Math.Min(own, other);
                     links[own] = links[other] = links[i] = links[j] = lower;

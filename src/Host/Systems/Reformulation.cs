@@ -19,21 +19,37 @@ internal sealed unsafe class Reformulation
 
     private const int RangeLength = 1 << 13;
 
+    // Most runs of this many rows have no fixed unknown, and are copied whole.
+    private const int RunLength = 32;
+
     private readonly Workspace workspace;
     private readonly SparseMatrix a;
     private readonly RowSurvey rows;
-    private readonly FreeRows free;
+    private readonly bool[] runTouchesFixed;
+    private readonly bool isNegative;
 
     private Reformulation(Workspace workspace, SparseMatrix a, RowSurvey rows, bool keepsSymmetry)
     {
         this.workspace = workspace;
         this.a = a;
         this.rows = rows;
-        Fixed = FixedUnknowns.Find(workspace.Workers, a, rows);
-        free = workspace.Workers.MapRanges(a.RowCount, RangeLength, Inspect).Aggregate(FreeRows.Join);
-        bool isNatural = !free.HasExcess && (keepsSymmetry || free.HasDiagonalOfOneSign);
-        ScalesRows = free.Largest > RowSurvey.EvenSpread * free.Smallest && !isNatural;
-        IsUneven = free.Largest > RowSurvey.EvenSpread * free.Smallest && isNatural;
+        var workers = workspace.Workers;
+        Fixed = FixedUnknowns.Find(workers, a, rows);
+        runTouchesFixed = new bool[((a.RowCount - 1) / RunLength) + 1];
+        bool isCoupled = Fixed is not null && workers.MapRanges(a.RowCount, RangeLength, FindCouplings).Contains(true);
+        isNegative = !FreeDiagonal().Any(entry => entry > 0) && FreeDiagonal().Any(entry => entry < 0);
+
+        var sizes = workers.MapRanges(a.RowCount, RangeLength, FreeSizes);
+        double largest = sizes.Max(range => range.Largest);
+        LargestFree = largest > 0 ? largest : rows.Largest;
+        if (largest > RowSurvey.EvenSpread * sizes.Min(range => range.Smallest))
+        {
+            IsUneven = !workers.MapRanges(a.RowCount, RangeLength, (first, end) => IsNatural(keepsSymmetry, first, end)).Contains(false);
+            ScalesRows = !IsUneven;
+        }
+
+        OnlyDropsColumns = !rows.IsUneven && !isNegative && Fixed is { AreAllPositive: true };
+        ChangesMatrix = ScalesRows || (Fixed is not null && (rows.IsUneven || isCoupled || isNegative));
     }
 
     public FixedUnknowns? Fixed { get; }
@@ -44,10 +60,13 @@ internal sealed unsafe class Reformulation
     public bool IsUneven { get; }
 
     /// <summary>The size of the largest row that is not fixed.</summary>
-    public double LargestFree => free.Largest > 0 ? free.Largest : rows.Largest;
+    public double LargestFree { get; }
 
     /// <summary>Whether Â differs from A by more than a factor.</summary>
-    public bool ChangesMatrix => ScalesRows || (Fixed is not null && (rows.IsUneven || free.TouchesFixed || free.IsNegative));
+    public bool ChangesMatrix { get; }
+
+    /// <summary>Whether it differs only in the fixed unknowns' columns, with R = I.</summary>
+    public bool OnlyDropsColumns { get; }
 
     /// <summary>Null if the rows are even and none is fixed.</summary>
     public static Reformulation? Plan(Workspace workspace, SparseMatrix a, RowSurvey rows, bool keepsSymmetry) =>
@@ -57,7 +76,7 @@ internal sealed unsafe class Reformulation
     public (SparseMatrix Matrix, HostArray<double> RowFactors) Apply(double factor)
     {
         // With uneven rows the factor was set by the largest, which may be a penalty.
-        double common = (free.IsNegative ? -1 : 1) * (rows.IsUneven ? PowersOfTwo.Reciprocal(Math.ILogB(LargestFree)) : Math.Abs(factor));
+        double common = (isNegative ? -1 : 1) * (rows.IsUneven ? PowersOfTwo.Reciprocal(Math.ILogB(LargestFree)) : Math.Abs(factor));
         var factors = workspace.HostArray<double>(a.RowCount);
         var starts = new int[a.RowCount + 1];
         workspace.Workers.ForRanges(a.RowCount, RangeLength, (first, end) => Count(starts, first, end));
@@ -67,6 +86,15 @@ internal sealed unsafe class Reformulation
         {
             for (int i = first; i < end; i++)
             {
+                if (!ScalesRows && !runTouchesFixed[i / RunLength])
+                {
+                    int runEnd = Math.Min(end, i + RunLength);
+                    CopyRun(matrix, i, runEnd, common);
+                    factors.Span[i..runEnd].Fill(common / factor);
+                    i = runEnd - 1;
+                    continue;
+                }
+
                 double scale = ScalesRows || IsFixed(i) ? OwnScale(i, Math.Abs(common)) : common;
                 Fill(matrix, i, scale);
                 factors.Pointer[i] = scale / factor;
@@ -89,10 +117,10 @@ internal sealed unsafe class Reformulation
     {
         for (int i = first; i < end; i++)
         {
-            int count = 0;
-            foreach (int j in a.ColumnsOf(i))
+            int count = a.Starts[i + 1] - a.Starts[i];
+            foreach (int j in runTouchesFixed[i / RunLength] ? a.ColumnsOf(i) : default)
             {
-                count += Keeps(i, j) ? 1 : 0;
+                count -= Keeps(i, j) ? 0 : 1;
             }
 
             starts[i + 1] = count;
@@ -112,45 +140,82 @@ internal sealed unsafe class Reformulation
         }
     }
 
-    [MethodImpl(Simd.Hot)]
-    private FreeRows Inspect(int first, int end)
+    [MethodImpl(Simd.Inline)]
+    private void CopyRun(SparseMatrix matrix, int first, int end, double scale)
     {
-        double largest = 0, smallest = double.PositiveInfinity;
-        int positive = 0, negative = 0, count = 0;
-        bool hasExcess = false, touchesFixed = false, isUneven = rows.IsUneven;
-        double* sizes = rows.Sizes.Pointer;
-        for (int i = first; i < end; i++)
+        int from = a.Starts[first], count = a.Starts[end] - from;
+        a.Columns.AsSpan(from, count).CopyTo(matrix.Columns.AsSpan(matrix.Starts[first]));
+        fixed (double* source = a.Entries, target = matrix.Entries)
         {
-            if (IsFixed(i) || sizes[i] == 0)
+            CpuVectors.Combine(target + matrix.Starts[first], scale, source + from, 0, count);
+        }
+    }
+
+    private IEnumerable<double> FreeDiagonal() => Enumerable.Range(0, a.RowCount).Where(i => !IsFixed(i)).Select(i => a[i, i]);
+
+    // Marks the runs with an entry in a fixed column, and returns whether there is one beside the fixed rows' own diagonal.
+    [MethodImpl(Simd.Hot)]
+    private bool FindCouplings(int first, int end)
+    {
+        var isFixed = Fixed!.Flags;
+        bool isCoupled = false;
+        for (int run = first; run < end; run += RunLength)
+        {
+            int runEnd = Math.Min(end, run + RunLength), count = 0;
+            foreach (int j in a.Columns.AsSpan(a.Starts[run]..a.Starts[runEnd]))
             {
-                continue;
+                count += isFixed[j] ? 1 : 0;
             }
 
-            count++;
-            largest = double.MaxNative(largest, sizes[i]);
-            smallest = double.MinNative(smallest, sizes[i]);
-            for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
+            runTouchesFixed[run / RunLength] = count > 0;
+            isCoupled |= count > isFixed[run..runEnd].Count(true);
+        }
+
+        return isCoupled;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private (double Largest, double Smallest) FreeSizes(int first, int end)
+    {
+        double largest = 0, smallest = double.PositiveInfinity;
+        for (int i = first; i < end; i++)
+        {
+            if (rows.Sizes.Pointer[i] is > 0 and double size && !IsFixed(i))
             {
-                int j = a.Columns[k];
-                positive += j == i & a.Entries[k] > 0 ? 1 : 0;
-                negative += j == i & a.Entries[k] < 0 ? 1 : 0;
-                touchesFixed |= IsFixed(j);
-                hasExcess |= isUneven && Math.Abs(a.Entries[k]) > NaturalExcess * sizes[j] && !IsFixed(j);
+                largest = double.MaxNative(largest, size);
+                smallest = double.MinNative(smallest, size);
             }
         }
 
-        return new FreeRows(largest, smallest, count, positive, negative, hasExcess, touchesFixed);
+        return (largest, smallest);
     }
 
-    private readonly record struct FreeRows(
-        double Largest, double Smallest, int Count, int Positive, int Negative, bool HasExcess, bool TouchesFixed)
+    // A diagonal with zeros or both signs, as in a saddle point, is scaled unless the method needs symmetry.
+    [MethodImpl(Simd.Hot)]
+    private bool IsNatural(bool keepsSymmetry, int first, int end)
     {
-        public bool HasDiagonalOfOneSign => Positive == Count || Negative == Count;
+        double* sizes = rows.Sizes.Pointer;
+        double sign = isNegative ? -1 : 1;
+        for (int i = first; i < end; i++)
+        {
+            var columns = IsFixed(i) ? default : a.ColumnsOf(i);
+            var values = a.ValuesOf(i);
+            bool hasSign = keepsSymmetry || columns.IsEmpty;
+            for (int k = 0; k < columns.Length; k++)
+            {
+                hasSign |= columns[k] == i & sign * values[k] > 0;
+                if (Math.Abs(values[k]) > NaturalExcess * sizes[columns[k]] && !IsFixed(columns[k]))
+                {
+                    return false;
+                }
+            }
 
-        public bool IsNegative => Negative > 0 && Positive == 0;
+            if (!hasSign)
+            {
+                return false;
+            }
+        }
 
-        public static FreeRows Join(FreeRows p, FreeRows q) => new(
-            Math.Max(p.Largest, q.Largest), Math.Min(p.Smallest, q.Smallest), p.Count + q.Count, p.Positive + q.Positive,
-            p.Negative + q.Negative, p.HasExcess | q.HasExcess, p.TouchesFixed | q.TouchesFixed);
+        return true;
     }
 }

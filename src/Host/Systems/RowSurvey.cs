@@ -40,15 +40,16 @@ internal sealed class RowSurvey
 
     /// <summary>
     /// False if no constant can be a null vector. Where every row but the first has an entry left of the diagonal, the
-    /// matrix is connected, and with such a vector on either side its entries would sum to zero.
+    /// matrix is connected, and with such a vector on either side its entries would sum to zero. Where every row's sum is
+    /// positive, as in a time step, no part's can be.
     /// </summary>
-    public bool MayFloat => totals.Roots > 1 || Math.Abs(totals.Sum) <= ZeroSum * totals.Magnitude;
+    public bool MayFloat => totals.Unanchored > 0 && (totals.Roots > 1 || Math.Abs(totals.Sum) <= ZeroSum * totals.Magnitude);
 
     [MethodImpl(Simd.Hot)]
     private unsafe Totals Survey(SparseMatrix a, int first, int end)
     {
         double largest = 0, smallest = double.PositiveInfinity, total = 0, magnitude = 0;
-        int longest = 0, lone = 0, roots = 0;
+        int longest = 0, lone = 0, roots = 0, unanchored = 0;
         double* sizes = Sizes.Pointer;
         fixed (int* starts = a.Starts, columns = a.Columns)
         fixed (double* entries = a.Entries)
@@ -68,19 +69,21 @@ internal sealed class RowSurvey
                 smallest = length > 0 ? double.MinNative(smallest, size) : smallest;
                 total += sum;
                 magnitude += size * length;
+                unanchored += sum > ZeroSum * size * length ? 0 : 1;
                 longest = Math.Max(longest, length);
                 lone += length == 1 ? 1 : 0;
                 roots += length == 0 || columns[start] >= i ? 1 : 0;
             }
         }
 
-        return new Totals(largest, smallest, total, magnitude, longest, lone, roots);
+        return new Totals(largest, smallest, total, magnitude, longest, lone, roots, unanchored);
     }
 
-    private readonly record struct Totals(double Largest, double Smallest, double Sum, double Magnitude, int Longest, int Lone, int Roots)
+    private readonly record struct Totals(
+        double Largest, double Smallest, double Sum, double Magnitude, int Longest, int Lone, int Roots, int Unanchored)
     {
         public static Totals Join(Totals p, Totals q) => new(
             Math.Max(p.Largest, q.Largest), Math.Min(p.Smallest, q.Smallest), p.Sum + q.Sum, p.Magnitude + q.Magnitude,
-            Math.Max(p.Longest, q.Longest), p.Lone + q.Lone, p.Roots + q.Roots);
+            Math.Max(p.Longest, q.Longest), p.Lone + q.Lone, p.Roots + q.Roots, p.Unanchored + q.Unanchored);
     }
 }

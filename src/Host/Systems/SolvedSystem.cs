@@ -44,16 +44,28 @@ internal sealed class SolvedSystem
             (var changed, factors) = reformulation.Apply(user.Factor);
             Entries = new ScaledMatrix(changed, 1);
             matrix = Entries.In(workspace);
-            a = matrix.ToOperator(workspace);
-            rowFactors = new DeviceVector(workspace.Device, workspace.Share(factors));
+            if (reformulation.OnlyDropsColumns && user.Factor > 0)
+            {
+                // No correction moves a fixed unknown, so A itself multiplies as Â would.
+                a = Operator.WithLazyTranspose(a.Apply, () => changed.TransposeOnDevice(workspace));
+                factors.Dispose();
+                factors = null;
+            }
+            else
+            {
+                a = matrix.ToOperator(workspace);
+                rowFactors = new DeviceVector(workspace.Device, workspace.Share(factors));
+            }
+
             fixedInverses = reformulation.Fixed is { } found ? InversesOf(workspace, user, found) : null;
             HasPenalties = reformulation.Fixed is { HasPenalties: true };
             ScalesRows = reformulation.ScalesRows;
-            mayFloat = true;
+            mayFloat |= ScalesRows || HasPenalties;
             steps.AddRange(reformulation.Fixed is { Count: var count } ? [Removed(count)] : []);
             steps.AddRange(ScalesRows ? ["rows scaled"] : []);
         }
 
+        Fields = StatedStructure.Fields(user.Given, options.BlockSize);
         Weights = new RowWeights(workspace, rows, reformulation, factors);
         NullSpace = KnownNullSpace.Find(workspace, Entries.Given, mayFloat, options.NullSpace, Size);
         A = Project(a);
@@ -61,6 +73,12 @@ internal sealed class SolvedSystem
         {
             Entries = new ScaledMatrix(NullSpace.Pin(Entries), 1);
             matrix = Entries.In(workspace);
+        }
+
+        var stated = options.BlockSize is null ? null : Fields;
+        if (options.GridSides is { } sides && StatedStructure.Box(workspace.Workers, user.Given, sides, stated) is { } box)
+        {
+            matrix.Box = box;
         }
     }
 
@@ -83,6 +101,9 @@ internal sealed class SolvedSystem
     public bool IsUneven { get; }
 
     public bool ScalesRows { get; }
+
+    /// <summary>Null unless there are several unknowns at each point.</summary>
+    public FieldLayout? Fields { get; }
 
     public RowWeights Weights { get; }
 

@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 
@@ -6,6 +7,30 @@ namespace GpuSelfDual.Tests;
 
 public class PassTests
 {
+    [Theory]
+    [MemberData(nameof(TestDevices.All), MemberType = typeof(TestDevices))]
+    public unsafe void SinglePrecisionRowsMultiplyWithNearAndFarColumns(string name)
+    {
+        using var device = TestDevices.Open(name);
+        foreach (int columnCount in (int[])[3, 70_000])
+        {
+            // Quarters are exact in single precision. Some rows are empty, and the last slice of four is short.
+            var random = new Random(columnCount);
+            int[] rows = [.. Enumerable.Range(0, 259).SelectMany(i => Enumerable.Repeat(i, i % 11))];
+            var a = SparseMatrix.FromTriplets(
+                259, columnCount, rows, Array.ConvertAll(rows, _ => random.Next(columnCount)), Array.ConvertAll(rows, i => (i % 9) + 0.25));
+            var x = Dense.RandomVector(columnCount, 1);
+            var y = device.Root.Vector(259);
+            fixed (int* starts = a.Starts, columns = a.Columns)
+            fixed (float* values = Array.ConvertAll(a.Entries, value => (float)value))
+            {
+                device.Arrange(device.Root, new HostRows<float>(259, starts, columns, values), null).Multiply(device.Root.Vector(x), y);
+            }
+
+            Dense.AssertClose(a.Multiply(x), y.ToArray(), 1e-14);
+        }
+    }
+
     public static MatrixTheoryData<string, int> AwkwardSizes => TestDevices.With([1, 3, 255, 257, 4099, 9001]);
 
     [Theory]

@@ -1,3 +1,4 @@
+using GpuSelfDual.Algebraic;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Threading;
 using GpuSelfDual.Matrices;
@@ -64,7 +65,7 @@ public class MultigridTests
             double[] x = [.. Dense.RandomVector(a.RowCount, 1).Select(value => 1 + value)];
             var result = Build(device, a).Times(device.Root, a.Multiply(x));
 
-            Dense.AssertClose(Build(cpu, a).Times(cpu.Root, a.Multiply(x)), result, 1e-11);
+            Dense.AssertClose(BuildAsOn(device, cpu, a).Times(cpu.Root, a.Multiply(x)), result, 1e-11);
             Dense.AssertClose(x, result, 0.3);
         }
     }
@@ -142,4 +143,10 @@ public class MultigridTests
 
     private static Operator Build(ComputeDevice device, SparseMatrix a) =>
         new MultigridCycle().Build(new Setup(device.Root, new HostMatrix(device.Root, a)));
+
+    // The CPU smooths an algebraic hierarchy by substitution, unless it is told to do as the other devices do.
+    private static Operator BuildAsOn(ComputeDevice device, ComputeDevice cpu, SparseMatrix a) =>
+        device.IsAccelerator && new HostMatrix(cpu.Root, a).Grid is null
+            ? new Reordered(new AlgebraicMultigrid { SmoothsBySweeps = true }).Build(new Setup(cpu.Root, new HostMatrix(cpu.Root, a)))
+            : Build(cpu, a);
 }

@@ -30,7 +30,7 @@ internal static class GridKernels
                     int i = backward == 0 ? tile + k : length - 1 - tile - k;
                     double d = level.InversePivots[start + i];
                     double offset = backward == 0
-                        ? d * ((level.Scale * b[start + i]) - level.Neighbours(line, points, i, x))
+                        ? d * ((level.Scale * b[start + i]) - level.Neighbours(y, z, points, i, x))
                         : x[start + i];
                     scan.SetStep(k, -d * level.Coefficients[couplings + i], offset);
                 }
@@ -43,6 +43,16 @@ internal static class GridKernels
             }
 
             Group.Barrier();
+        }
+
+        if (level.Shape.IsCyclic)
+        {
+            double gap = x[start] + (level.Spikes[start + line + length] * x[start + length - 1]);
+            Group.Barrier();
+            for (int i = Group.IdxX; i < length; i += Group.DimX)
+            {
+                x[start + i] -= gap * level.Spikes[start + line + i];
+            }
         }
     }
 
@@ -58,14 +68,13 @@ internal static class GridKernels
         }
 
         int along = (2 * halving.Along(line, halving.CoarseLength)) + 1, across = halving.Across(line, halving.CoarseLength);
-        double sum = level.Neighbours(halving.FineLine(along, across), halving.Unsettled(along, across), i, x);
+        double sum = level.Unsettled(halving, along, across, i, x);
         for (int side = 0; side < 2; side++)
         {
-            int dropped = along + 1 - (2 * side);
-            if (dropped < halving.Length && !halving.IsLast(dropped, across))
+            int dropped = halving.Dropped(along, side);
+            if (dropped >= 0 && !halving.IsLast(dropped, across))
             {
-                sum += weights[halving.WeightRow(dropped, across, side) + i]
-                    * level.Neighbours(halving.FineLine(dropped, across), halving.Unsettled(dropped, across), i, x);
+                sum += weights[halving.WeightRow(dropped, across, side) + i] * level.Unsettled(halving, dropped, across, i, x);
             }
         }
 
@@ -92,8 +101,8 @@ internal static class GridKernels
             double sum = x[index];
             for (int side = 0; side < 2; side++)
             {
-                int kept = (along >> 1) - 1 + side;
-                if (kept >= 0 && kept < halving.CoarseLength)
+                int kept = halving.Parent(along, side);
+                if (kept >= 0)
                 {
                     sum += weights[halving.WeightRow(along, across, side) + i] * coarse[(halving.CoarseLine(kept, across) * length) + i];
                 }
@@ -103,10 +112,14 @@ internal static class GridKernels
         }
     }
 
-    public readonly record struct LevelView(GridShape Shape, double Scale, ArrayView<float> Coefficients, ArrayView<double> InversePivots)
+    public readonly record struct LevelView(
+        GridShape Shape, double Scale, ArrayView<float> Coefficients, ArrayView<double> InversePivots, ArrayView<double> Spikes)
     {
+        public double Unsettled(Coarsening halving, int along, int across, int i, ArrayView<double> x) =>
+            Neighbours(halving.Y(along, across), halving.Z(along, across), halving.Unsettled(along, across), i, x);
+
         /// <summary>The couplings of unknown i of a line at the given stencil points, times x there.</summary>
-        public double Neighbours(int line, int points, int i, ArrayView<double> x)
+        public double Neighbours(int y, int z, int points, int i, ArrayView<double> x)
         {
             // Every thread of a warp takes the same point at each turn, so their reads stay contiguous.
             double sum = 0;
@@ -115,7 +128,8 @@ internal static class GridKernels
                 int point = Stencil.First(rest);
                 if (((within >> point) & 1) != 0)
                 {
-                    sum += Coefficients[Shape.Row(line, point) + i] * x[(line * Shape.Nx) + i + Shape.Offset(point)];
+                    int neighbour = (Shape.LineAt(y, z, point) * Shape.Nx) + GridShape.Around(i + Stencil.Dx(point), Shape.Nx);
+                    sum += Coefficients[Shape.Row(Shape.Line(y, z), point) + i] * x[neighbour];
                 }
             }
 

@@ -41,7 +41,7 @@ internal readonly struct DiagonalProduct(
     }
 }
 
-internal readonly struct CsrProduct(CsrView matrix, ArrayView<double> x, ArrayView<double> y) : IRowProduct
+internal readonly struct CsrProduct(CsrView<DoubleValues> matrix, ArrayView<double> x, ArrayView<double> y) : IRowProduct
 {
     public void Multiply(int first, int end, ArrayView<double> shared)
     {
@@ -53,16 +53,52 @@ internal readonly struct CsrProduct(CsrView matrix, ArrayView<double> x, ArrayVi
     }
 }
 
+/// <summary>The diagonal is empty if there is none.</summary>
+internal readonly struct SingleProduct(CsrView<SingleValues> matrix, ArrayView<double> diagonal, ArrayView<double> x, ArrayView<double> y)
+    : IRowProduct
+{
+    public void Multiply(int first, int end, ArrayView<double> shared)
+    {
+        matrix.SumRows(first, end, x, shared);
+        for (int i = first + Group.IdxX; i < end; i += Group.DimX)
+        {
+            y[i] = shared[CsrView.Sums + i - first] + (i < diagonal.IntLength ? diagonal[i] * x[i] : 0);
+        }
+    }
+}
+
+/// <summary>The entries of a CSR matrix, in either precision.</summary>
+internal interface IValues
+{
+    double At(int k);
+}
+
+internal readonly struct DoubleValues(ArrayView<double> values) : IValues
+{
+    public double At(int k) => values[k];
+}
+
+internal readonly struct SingleValues(ArrayView<float> values) : IValues
+{
+    public double At(int k) => values[k];
+}
+
+/// <summary>The shared memory of a CSR product.</summary>
+internal static class CsrView
+{
+    /// <summary>Where the rows' sums start, after the staged products.</summary>
+    public const int Sums = 1024;
+
+    public const int SharedLength = Sums + PassKernel.TileLength;
+}
+
 /// <summary>
 /// CSR rows for a group. It streams the rows' entries through shared memory in storage order, so reads are
 /// contiguous and evenly shared however the lengths of the rows vary.
 /// </summary>
-internal readonly struct CsrView(ArrayView<int> starts, ArrayView<int> columns, ArrayView<double> values)
+internal readonly struct CsrView<TValues>(ArrayView<int> starts, ArrayView<int> columns, TValues values) where TValues : struct, IValues
 {
-    /// <summary>Where the rows' sums start in shared memory, after the staged products.</summary>
-    public const int Sums = 1024;
-
-    public const int SharedLength = Sums + PassKernel.TileLength;
+    private const int Sums = CsrView.Sums;
 
     /// <summary>Leaves row i of Ax at Sums + i − first, for the thread that would write that row.</summary>
     public void SumRows(int first, int end, ArrayView<double> x, ArrayView<double> shared)
@@ -77,7 +113,7 @@ internal readonly struct CsrView(ArrayView<int> starts, ArrayView<int> columns, 
             int stageEnd = stage + Math.Min(Sums, last - stage);
             for (int k = stage + Group.IdxX; k < stageEnd; k += Group.DimX)
             {
-                shared[k - stage] = values[k] * x[columns[k]];
+                shared[k - stage] = values.At(k) * x[columns[k]];
             }
 
             Group.Barrier();

@@ -8,7 +8,7 @@ internal static class TriangularKernel
 {
     /// <summary>Substitutes one level of a <see cref="TriangularMatrix"/>, a tile of rows to a group.</summary>
     public static void Substitute(
-        int levelStart, int levelEnd, CsrView matrix, ArrayView<int> rows, ArrayView<double> inverseDiagonal,
+        int levelStart, int levelEnd, CsrView<DoubleValues> matrix, ArrayView<int> rows, ArrayView<double> inverseDiagonal,
         ArrayView<double> b, ArrayView<double> x, ArrayView<double> scalars)
     {
         if (scalars[SlotAllocator.Halt] != 0)

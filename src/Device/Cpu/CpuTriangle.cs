@@ -1,0 +1,130 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
+using static GpuSelfDual.Devices.Cpu.Simd;
+
+namespace GpuSelfDual.Devices.Cpu;
+
+/// <summary>
+/// One triangle of <see cref="CpuFactors"/>. Rows are padded to groups of four entries, so most take one turn of a loop that the
+/// processor then predicts. A row's nearest neighbour comes last, since it is the unknown that was solved just before.
+/// </summary>
+internal abstract unsafe class CpuTriangle
+{
+    private const int Group = 4;
+    private const int RangeLength = 4096;
+
+    /// <summary>Columns count from their row, and take 16 bits if all fit.</summary>
+    public static CpuTriangle Pack(Workspace workspace, HostRows<float> a, bool isUpper)
+    {
+        var starts = workspace.HostArray<int>(a.Rows + 1L);
+        var distances = workspace.Workers.MapRanges(a.Rows, RangeLength, (first, end) => Measure(a, starts.Pointer, first, end));
+        long groups = starts.Pointer[0] = 0;
+        foreach (ref int start in starts.Span)
+        {
+            start = (int)(groups += start);
+        }
+
+        return Array.TrueForAll(distances, distance => distance <= short.MaxValue)
+            ? new Of<short>(workspace, a, starts, Group * groups, isUpper)
+            : new Of<int>(workspace, a, starts, Group * groups, isUpper);
+    }
+
+    /// <summary>x = (D + L)⁻¹b on some rows.</summary>
+    public abstract void Forward(double* inversePivots, double* b, double* x, nint first, nint end);
+
+    /// <summary>x = (I + D⁻¹U)⁻¹x on some rows.</summary>
+    public abstract void Backward(double* inversePivots, double* x, nint first, nint end);
+
+    // Counts each row's groups, and returns a bound on the distance of an entry from the diagonal.
+    [MethodImpl(Hot)]
+    private static int Measure(HostRows<float> a, int* groups, int first, int end)
+    {
+        for (int i = first; i < end; i++)
+        {
+            groups[i + 1] = (a.Starts[i + 1] - a.Starts[i] + Group - 1) / Group;
+        }
+
+        int farthest = 0;
+        for (nint k = a.Starts[first], last = a.Starts[end]; k < last; k++)
+        {
+            farthest = Math.Max(farthest, Math.Max(a.Columns[k] - first, end - a.Columns[k]));
+        }
+
+        return farthest;
+    }
+
+    private sealed class Of<TIndex> : CpuTriangle where TIndex : unmanaged, IBinaryInteger<TIndex>
+    {
+        private readonly HostArray<int> starts;
+        private readonly HostArray<TIndex> offsets;
+        private readonly HostArray<float> values;
+
+        public Of(Workspace workspace, HostRows<float> a, HostArray<int> starts, long count, bool isUpper)
+        {
+            this.starts = starts;
+            offsets = workspace.HostArray<TIndex>(count);
+            values = workspace.HostArray<float>(count);
+            workspace.Workers.ForRanges(a.Rows, RangeLength, (first, end) => Fill(a, isUpper, first, end));
+        }
+
+        [MethodImpl(Hot)]
+        public override void Forward(double* inversePivots, double* b, double* x, nint first, nint end)
+        {
+            int* start = starts.Pointer;
+            TIndex* offset = offsets.Pointer;
+            float* value = values.Pointer;
+            for (nint i = first; i < end; i++)
+            {
+                x[i] = inversePivots[i] * Subtract(b[i], offset, value, start[i], start[i + 1], x + i);
+            }
+        }
+
+        [MethodImpl(Hot)]
+        public override void Backward(double* inversePivots, double* x, nint first, nint end)
+        {
+            int* start = starts.Pointer;
+            TIndex* offset = offsets.Pointer;
+            float* value = values.Pointer;
+            for (nint i = end - 1; i >= first; i--)
+            {
+                x[i] = double.MultiplyAddEstimate(inversePivots[i], Subtract(0, offset, value, start[i], start[i + 1], x + i), x[i]);
+            }
+        }
+
+        // The values are stored negated, so this adds.
+        [MethodImpl(Inline)]
+        private static double Subtract(double sum, TIndex* offset, float* value, nint group, nint end, double* x)
+        {
+            for (nint k = Group * group; k < Group * end; k += Group)
+            {
+                double far = Widen(value + k) * x[nint.CreateTruncating(offset[k])];
+                far = double.MultiplyAddEstimate(Widen(value + k + 1), x[nint.CreateTruncating(offset[k + 1])], far);
+                far = double.MultiplyAddEstimate(Widen(value + k + 2), x[nint.CreateTruncating(offset[k + 2])], far);
+                sum = double.MultiplyAddEstimate(Widen(value + k + 3), x[nint.CreateTruncating(offset[k + 3])], sum + far);
+            }
+
+            return sum;
+        }
+
+        // Padding comes first, and is a zero at the row's farthest neighbour.
+        [MethodImpl(Hot)]
+        private void Fill(HostRows<float> a, bool isUpper, int first, int end)
+        {
+            nint direction = isUpper ? -1 : 1;
+            for (int i = first; i < end; i++)
+            {
+                nint place = (nint)Group * starts.Pointer[i], padded = ((nint)Group * starts.Pointer[i + 1]) - place;
+                nint padding = padded - (a.Starts[i + 1] - a.Starts[i]), farthest = isUpper ? a.Starts[i + 1] - 1 : a.Starts[i];
+                for (nint k = 0; k < padded; k++)
+                {
+                    nint taken = k - padding, isPadding = taken >> 63, source = farthest + (direction * (taken & ~isPadding));
+                    offsets.Pointer[place + k] = TIndex.CreateTruncating(a.Columns[source] - i);
+                    ((int*)values.Pointer)[place + k] = BitConverter.SingleToInt32Bits(-a.Values[source]) & ~(int)isPadding;
+                }
+            }
+        }
+    }
+}

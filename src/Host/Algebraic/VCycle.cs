@@ -1,0 +1,71 @@
+using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Operators;
+
+namespace GpuSelfDual.Algebraic;
+
+/// <summary>
+/// One V-cycle from a level down, on the device: smooth, correct on the next level, smooth. It is a fixed linear operator,
+/// and symmetric definite if the matrix is. The cycle for Aᵀ shares the set-up, and is the transpose of that for A.
+/// </summary>
+internal sealed class VCycle(Workspace workspace, bool isTransposed, bool smoothsBySweeps)
+{
+    public Action<DeviceVector, DeviceVector> From(AlgebraicLevel level)
+    {
+        if (level.Factors is null)
+        {
+            var inverse = PseudoInverse.Of(level.Matrix);
+            return (isTransposed ? inverse.Transpose() : inverse).Upload(workspace).Multiply;
+        }
+
+        var smooth = SmootherOf(level.Factors);
+        if (level is not { Transfer: { } transfer, Next: { } next })
+        {
+            return smooth;
+        }
+
+        var matrix = level.Matrix;
+        var a = OnDevice(matrix.Pattern, isTransposed ? matrix.Mirrors : matrix.Values, workspace.Share(matrix.Diagonal));
+        var restriction = OnDevice(transfer.Down, isTransposed ? transfer.TransposeP() : transfer.R);
+        var interpolation = OnDevice(transfer.Up, isTransposed ? transfer.TransposedR : transfer.P);
+        var cycle = From(next);
+        var (r, z) = (workspace.Vector(matrix.Rows), workspace.Vector(matrix.Rows));
+        var (coarseB, coarseX) = (workspace.Vector(next.Matrix.Rows), workspace.Vector(next.Matrix.Rows));
+        return (b, x) =>
+        {
+            smooth(b, x);
+
+            a.Multiply(x, r);
+            r.Set(b - r);
+            restriction.Multiply(r, coarseB);
+            cycle(coarseB, coarseX);
+            interpolation.Multiply(coarseX, z);
+            x.Add(z);
+
+            a.Multiply(x, r);
+            r.Set(b - r);
+            smooth(r, z);
+            x.Add(z);
+        };
+    }
+
+    private Action<DeviceVector, DeviceVector> SmootherOf(CompensatedIlu ilu)
+    {
+        var order = ilu.Order;
+        var (lower, upper) = isTransposed ? ilu.Transpose() : (ilu.Lower, ilu.Upper);
+        if (workspace.Device is CpuDevice cpu && !smoothsBySweeps)
+        {
+            var factors = new CpuFactors(
+                workspace, order.Lower.With(lower), order.Upper.With(upper), ilu.InversePivots, order.BlockLength, order.Colours);
+            return Smoother.BySubstitution(cpu, factors);
+        }
+
+        var inverses = new DeviceVector(workspace.Device, workspace.Share(ilu.InversePivots));
+        return Smoother.BySweeps(workspace, OnDevice(order.Lower, lower), OnDevice(order.Upper, upper), inverses);
+    }
+
+    private DeviceMatrix OnDevice(SparsePattern pattern, HostArray<float> values, DeviceArray<double>? diagonal = null) =>
+        workspace.Device.Arrange(workspace, pattern.With(values), diagonal);
+}
