@@ -7,6 +7,12 @@ namespace GpuSelfDual.Benchmarks;
 /// <summary>Default options on two threads against the fastest PETSc or hypre configuration on two ranks.</summary>
 internal static class PeerBenchmark
 {
+    private static readonly string[] Systems =
+    [
+        .. BenchmarkProblems.Names, "waves", "obstacles", "periodic", "species", "reservoir", "mesh", "tets", "quadratic", "discontinuous",
+        "recirculating", "short-step", "long-step", "mesh-step",
+    ];
+
     public static void Run(string[] names)
     {
         if (!Directory.Exists("/usr/lib/petscdir"))
@@ -16,21 +22,19 @@ internal static class PeerBenchmark
         }
 
         Header("System", "Unknowns", "Fastest peer", "Peer, s", "`auto` chose", "Iterations", "`auto`, s", "Faster by");
-        foreach (string name in names.Length > 0 ? names : BenchmarkProblems.Names)
+        foreach (string name in names.Length > 0 ? names : Systems)
         {
-            // Every configuration runs once. The fastest then gets the same warm-up and repeats as we do.
-            var system = BenchmarkProblems.Create(name, BenchmarkProblems.DefaultSize(name));
-            string fastest = Peers(name, []).MinBy(run => run.Seconds).Label;
-            double peer = Median(Peers(name, Enumerable.Repeat(fastest, Repeats + 1)).Skip(1).Select(run => run.Seconds));
-            var (seconds, result) = Solve(system.Matrix, system.RightHandSide, Defaults);
-            Row(
-                name, $"{system.Matrix.RowCount:N0}", fastest, Time(peer),
-                result.Outcome, result.Iterations, Time(seconds), Ratio(peer / seconds));
+            using var folder = new SystemFolder();
+            var medians = Peers(name, folder.Path).GroupBy(run => run.Label, run => run.Seconds, (label, times) => (label, Median(times)));
+            var (fastest, peer) = medians.MinBy(entry => entry.Item2);
+            var (a, b) = SystemFolder.Read(folder.Path);
+            var (seconds, result) = Solve(a, b, Defaults);
+            Row(name, $"{a.RowCount:N0}", fastest, Time(peer), result.Outcome, result.Iterations, Time(seconds), Ratio(peer / seconds));
         }
     }
 
-    private static IEnumerable<(string Label, double Seconds)> Peers(string name, IEnumerable<string> configurations) =>
-        from line in Output("bash", [Path.Combine(AppContext.BaseDirectory, "peers", "run"), name, .. configurations])
+    private static IEnumerable<(string Label, double Seconds)> Peers(string name, string folder) =>
+        from line in Output("bash", [SystemFolder.Script("run"), name, folder])
         let run = JsonElement.Parse(line)
         let seconds = run.GetProperty("seconds")
         select (run.GetProperty("peer").GetString()!,

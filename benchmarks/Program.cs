@@ -3,11 +3,13 @@ using GpuSelfDual.Benchmarks;
 
 var benchmarks = new Dictionary<string, (string Summary, Action<string[]> Run)>
 {
-    ["peers"] = ("[SYSTEM...]  the six systems against PETSc and hypre", PeerBenchmark.Run),
+    ["peers"] = ("[SYSTEM...]  grids and meshes against PETSc and hypre", PeerBenchmark.Run),
     ["self-dual"] = ("[SYSTEM...]  each self-dual variant against the automatic choice", SelfDualBenchmark.Run),
     ["relatives"] = ("other winds, shapes, stencils and numberings", _ => RelativesBenchmark.Run()),
     ["dotnet"] = ("against Math.NET's BiCgStab and CSparse's LU", _ => DotNetBenchmark.Run()),
-    ["scaling"] = ("time and memory as the grid grows, and the first solve of a process", ScalingBenchmark.Run),
+    ["scaling"] = ("time and memory as the grid grows, and the first solve of a process", _ => ScalingBenchmark.OnGrid()),
+    ["mesh-scaling"] = ("the same for a mesh, and the cost of a random numbering", _ => ScalingBenchmark.OnMesh()),
+    [ScalingBenchmark.Child] = ("SIDE or FOLDER  one row of those two, as JSON", ScalingBenchmark.RunChild),
     ["kernels"] = ("CPU kernels against a STREAM triad", _ => KernelBenchmark.Run()),
     ["reading"] = ("Matrix Market text read a second", _ => ReadingBenchmark.Run()),
 };
@@ -15,7 +17,7 @@ var benchmarks = new Dictionary<string, (string Summary, Action<string[]> Run)>
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out var chosen))
 {
     Console.Error.WriteLine("Usage: dotnet run -c Release --project benchmarks -- BENCHMARK");
-    benchmarks.ToList().ForEach(entry => Console.Error.WriteLine($"  {entry.Key,-10} {entry.Value.Summary}"));
+    benchmarks.ToList().ForEach(entry => Console.Error.WriteLine($"  {entry.Key,-13} {entry.Value.Summary}"));
     return 2;
 }
 

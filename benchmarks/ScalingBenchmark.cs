@@ -1,45 +1,68 @@
 using System.Diagnostics;
 using System.Text.Json;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Operators;
 using GpuSelfDual.Problems;
 using static GpuSelfDual.Benchmarks.Measure;
 
 namespace GpuSelfDual.Benchmarks;
 
-/// <summary>The mild system at growing sizes, each in a fresh process so that its peak memory and first solve are its own.</summary>
+/// <summary>A system at growing sizes, each in a fresh process so that its peak memory and first solve are its own.</summary>
 internal static class ScalingBenchmark
 {
-    /// <summary>With a size, it is the child process.</summary>
-    public static void Run(string[] size)
-    {
-        if (size.Length > 0)
-        {
-            Console.WriteLine(JsonSerializer.Serialize(Sample(int.Parse(size[0], System.Globalization.CultureInfo.InvariantCulture))));
-            return;
-        }
+    public const string Child = "one-size";
 
-        Header("Side", "Unknowns", "Iterations", "Warm, s", "First solve, s", "Peak memory, MB", "Time / 1023's", "Memory / 1023's");
-        string[] self = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
-            ? [typeof(ScalingBenchmark).Assembly.Location]
-            : [];
-        var samples = ((int[])[323, 1023, 3235, 4095]).ToDictionary(
-            side => side, side =>
-                JsonSerializer.Deserialize<Figures>(Output(Environment.ProcessPath!, [.. self, "scaling", $"{side}"])[0])!);
+    public static void OnGrid() => Tabulate([323, 1023, 3235, 4095], reference: 1023, side => InChild($"{side}"));
+
+    public static void OnMesh()
+    {
+        Tabulate([253, 800, 2530], reference: 800, side =>
+        {
+            using var folder = new SystemFolder().Make("mesh", side);
+            return InChild(folder.Path);
+        });
+
+        using var folder = new SystemFolder().Make("mesh", 800);
+        var (a, b) = SystemFolder.Read(folder.Path);
+        int[] order = [.. Enumerable.Range(0, a.RowCount)];
+        new Random(1).Shuffle(order);
+        using var device = new CpuDevice(Threads);
+        double shuffled = Solve(new Permutation(order).Apply(device.Root, a), Array.ConvertAll(order, i => b[i]), Defaults).Seconds;
+        Console.WriteLine($"Randomly renumbered, it takes {Ratio(shuffled / Solve(a, b, Defaults).Seconds)} the time.");
+    }
+
+    /// <summary>The child process. Its argument is a side of the mild system, or a folder that holds a system.</summary>
+    public static void RunChild(string[] system)
+    {
+        var (a, b) = int.TryParse(system[0], out int side) && BenchmarkProblems.Create("mild", side) is var mild
+            ? (mild.Matrix, mild.RightHandSide)
+            : SystemFolder.Read(system[0]);
+        double first = Seconds(() => SparseSolver.Solve(a, b, Defaults));
+        using var process = Process.GetCurrentProcess();
+        long peak = process.PeakWorkingSet64;
+        var (warm, result) = Solve(a, b, Defaults);
+        Console.WriteLine(JsonSerializer.Serialize(new Figures(result.Iterations, warm, first, peak)));
+    }
+
+    private static void Tabulate(int[] sides, int reference, Func<int, Figures> measure)
+    {
+        Header(
+            "Side", "Unknowns", "Iterations", "Warm, s", "First solve, s", "Peak memory, MB", $"Time / {reference}'s",
+            $"Memory / {reference}'s");
+        var samples = sides.ToDictionary(side => side, measure);
         foreach (var (side, (iterations, warm, first, bytes)) in samples)
         {
             Row(
                 side, $"{side * side:N0}", iterations, Time(warm), Time(first), bytes / 1_000_000,
-                $"{warm / samples[1023].Warm:0.00}", $"{(double)bytes / samples[1023].PeakBytes:0.00}");
+                $"{warm / samples[reference].Warm:0.00}", $"{(double)bytes / samples[reference].PeakBytes:0.00}");
         }
     }
 
-    private static Figures Sample(int side)
+    private static Figures InChild(string system)
     {
-        var system = BenchmarkProblems.Create("mild", side);
-        double first = Seconds(() => SparseSolver.Solve(system.Matrix, system.RightHandSide, Defaults));
-        using var process = Process.GetCurrentProcess();
-        long peak = process.PeakWorkingSet64;
-        var (warm, result) = Solve(system.Matrix, system.RightHandSide, Defaults);
-        return new(result.Iterations, warm, first, peak);
+        bool isHosted = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet";
+        string[] self = isHosted ? [typeof(ScalingBenchmark).Assembly.Location] : [];
+        return JsonSerializer.Deserialize<Figures>(Output(Environment.ProcessPath!, [.. self, Child, system])[0])!;
     }
 
     private sealed record Figures(int Iterations, double Warm, double First, long PeakBytes);

@@ -1,4 +1,4 @@
-"""Other discretizations on the unstructured mesh of field.py: quadratic and discontinuous elements, time steps and elasticity."""
+"""Other discretizations on the unstructured mesh of field.py: quadratic and discontinuous elements, and implicit time steps."""
 
 import numpy as np
 import scipy.sparse as sp
@@ -6,7 +6,7 @@ from field import Mesh, blob, swirl
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 # name: points along a side of the mesh in the benchmark
-ELEMENTS = {"quadratic": 350, "discontinuous": 250, "short-step": 800, "long-step": 800, "cantilever": 200}
+ELEMENTS = {"quadratic": 350, "discontinuous": 250, "recirculating": 160, "short-step": 800, "long-step": 800}
 EDGES = np.array([[0, 1], [1, 2], [2, 0]])
 
 
@@ -44,7 +44,7 @@ def meander(points):
 
 
 def discontinuous(m, diffusion=1e-4, wind=meander):
-    """Linear discontinuous elements with upwind fluxes and interior penalties, in a wind that crosses the square and turns."""
+    """Linear discontinuous elements with upwind fluxes and interior penalties, by default in a wind that crosses the square."""
     g = Mesh(m, 2)
     n, corners = 3 * len(g.cells), g.nodes[g.cells]
     unknowns, mass = np.arange(n).reshape(-1, 3), g.volumes * (1 + np.eye(3)) / 12
@@ -87,21 +87,9 @@ def implicit_step(m, courant):
     return g.fixed(a * m * m, g.mass @ blob(g.nodes.T, (0.3, 0.6), 0.1) * m * m, 0.0)
 
 
-def cantilever(m, aspect=4, poisson=0.3):
-    """Plane strain under its own weight, clamped at one end. The two displacements of a node are neighbours."""
-    g = Mesh(m, 2)
-    slopes, n = g.gradients / [aspect, 1], 2 * len(g.nodes)
-    products = np.einsum("cia,cjb->ciajb", slopes, slopes)
-    shear = products.transpose(0, 1, 4, 3, 2) + np.einsum("cikjk,ab->ciajb", products, np.eye(2))
-    blocks = g.volumes * (2 * poisson / (1 - 2 * poisson) * products + shear).reshape(-1, 6, 6)
-    unknowns = (2 * g.cells[:, :, None] + [0, 1]).reshape(-1, 6)
-    free = np.repeat(g.nodes[:, 0] > 1e-9, 2)
-    a, b = scatter(unknowns, unknowns, blocks, n), np.kron(np.ravel(g.mass.sum(1)), [0, -1])
-    return ((a + a.T) / 2)[free][:, free], b[free]
-
-
 def element_system(name, m):
-    make = {"short-step": lambda m: implicit_step(m, 0.5), "long-step": lambda m: implicit_step(m, 50)}
+    make = {"short-step": lambda m: implicit_step(m, 0.5), "long-step": lambda m: implicit_step(m, 50),
+            "recirculating": lambda m: discontinuous(m, 1e-5, lambda points: swirl(np.moveaxis(points, -1, 0)))}
     a, b = (make.get(name) or globals()[name])(m)
     a = sp.csr_matrix(a)
     a.eliminate_zeros()

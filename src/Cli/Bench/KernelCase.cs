@@ -53,12 +53,13 @@ internal sealed record KernelCase(
         yield return Cycle("multigrid cycle, 3D", Matrix(new Grid(CubeSide(side), CubeSide(side), CubeSide(side)), 1, 1));
 
         // An algebraic hierarchy takes far more time and memory to build than the rest, so it gets a quarter of the unknowns.
+        var algebraic = new AlgebraicMultigrid { SmoothsBySweeps = true };
         var small = Matrix(new Grid((side + 1) / 2, (side + 1) / 2), 1, 1);
         yield return new(
             "multigrid cycle, algebraic",
             small.RowCount,
             null,
-            workspace => new AlgebraicMultigrid { SmoothsBySweeps = true }.Build(new Setup(workspace, new HostMatrix(workspace, small))).Apply,
+            workspace => algebraic.Build(new Setup(workspace, new HostMatrix(workspace, small))).Apply,
             SingleTolerance);
     }
 

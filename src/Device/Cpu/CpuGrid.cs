@@ -14,6 +14,9 @@ internal sealed unsafe class CpuGrid
 
     private readonly WorkerTeam workers;
     private readonly Action<int> runChunk;
+
+    // For each stencil point, where its couplings lie within a line's, and its neighbours within x unless a side is periodic.
+    private readonly int[] rowOffsets = new int[Stencil.Size], neighbourOffsets = new int[Stencil.Size];
     private Operation operation;
     private GridShape shape;
     private Coarsening coarsening;
@@ -52,6 +55,7 @@ internal sealed unsafe class CpuGrid
         Run(direction, direction == Operation.Restrict ? coarsening.CoarseLineCount : level.Shape.LineCount, level, fine, coarse);
     }
 
+    [MethodImpl(Hot)]
     private void Run(Operation next, int lineCount, GridLevel level, DeviceVector solution, DeviceVector second)
     {
         (operation, count, shape, scale) = (next, lineCount, level.Shape, level.Scale);
@@ -60,6 +64,12 @@ internal sealed unsafe class CpuGrid
         spikes = level.Spikes.Data();
         x = solution.Data();
         other = second.Data();
+        for (int rest = shape.Points; rest != 0; rest &= rest - 1)
+        {
+            int point = Stencil.First(rest);
+            (rowOffsets[point], neighbourOffsets[point]) = (shape.Row(0, point), shape.Offset(point));
+        }
+
         linesPerChunk = Math.Max(1, ChunkLength / shape.Nx);
         workers.For((count + linesPerChunk - 1) / linesPerChunk, runChunk);
     }
@@ -152,11 +162,14 @@ internal sealed unsafe class CpuGrid
         double** neighbours = stackalloc double*[Stencil.Size];
         int line = shape.Line(y, z);
         nint terms = 0, length = shape.Nx;
+        float* ownRows = coefficients + shape.Row(line, 0);
         for (int rest = points; rest != 0; rest &= rest - 1, terms++)
         {
             int point = Stencil.First(rest);
-            rows[terms] = coefficients + shape.Row(line, point);
-            neighbours[terms] = x + (shape.LineAt(y, z, point) * length) + Stencil.Dx(point);
+            rows[terms] = ownRows + rowOffsets[point];
+            neighbours[terms] = shape.Wraps == 0
+                ? x + (line * length) + neighbourOffsets[point]
+                : x + (shape.LineAt(y, z, point) * length) + Stencil.Dx(point);
         }
 
         // The ends of a cyclic line reach around, which the loop below does not. Its start may be its target, so they go first.

@@ -32,6 +32,9 @@ internal sealed unsafe class CompensatedIlu(Workspace workspace, LevelMatrix a, 
 
     public HostArray<double> InversePivots { get; } = workspace.HostArray<double>(a.Rows);
 
+    /// <summary>The sweeps that stand in for a substitution, once they are counted. The transpose must take as many.</summary>
+    public int? Sweeps { get; set; }
+
     public long Bytes => order.Lower.Bytes + order.Upper.Bytes + ((long)sizeof(float) * a.Pattern.Count) + ((long)sizeof(double) * a.Rows);
 
     public void Factor(bool isSymmetric)

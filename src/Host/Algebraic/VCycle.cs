@@ -63,7 +63,8 @@ internal sealed class VCycle(Workspace workspace, bool isTransposed, bool smooth
         }
 
         var inverses = new DeviceVector(workspace.Device, workspace.Share(ilu.InversePivots));
-        return Smoother.BySweeps(workspace, OnDevice(order.Lower, lower), OnDevice(order.Upper, upper), inverses);
+        var (l, u) = (OnDevice(order.Lower, lower), OnDevice(order.Upper, upper));
+        return Smoother.BySweeps(workspace, l, u, inverses, ilu.Sweeps ??= Smoother.CountSweeps(workspace, l, u, inverses));
     }
 
     private DeviceMatrix OnDevice(SparsePattern pattern, HostArray<float> values, DeviceArray<double>? diagonal = null) =>

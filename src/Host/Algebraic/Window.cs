@@ -3,7 +3,7 @@ using GpuSelfDual.Devices.Memory;
 namespace GpuSelfDual.Algebraic;
 
 /// <summary>Zeroed scratch memory that is indexed from first to end, so that a thread needs only what its rows reach.</summary>
-internal readonly unsafe struct Window<T> : IDisposable where T : unmanaged
+internal sealed unsafe class Window<T> : IDisposable where T : unmanaged
 {
     private readonly HostArray<T> memory;
 

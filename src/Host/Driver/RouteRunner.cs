@@ -185,7 +185,11 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
         // The method reaches A through this object, so that it survives a change of matrix.
         var a = Operator.From((x, y) => System.Solved.A.Apply(x, y), (x, y) => System.Solved.A.ApplyTranspose(x, y));
         var entries = System.IsMatrixFree ? null : System.Solved.Matrix;
-        var setup = new Setup(device.Root.Child(), System.Size, a, entries, state.Inner) { Outer = cycles.Monitor, Fields = System.Solved.Fields?.Labels(System.Size) };
+        var setup = new Setup(device.Root.Child(), System.Size, a, entries, state.Inner)
+        {
+            Outer = cycles.Monitor,
+            Fields = System.Solved.Fields?.Labels(System.Size),
+        };
         return prepared = PreparedRoute.Build(route, setup);
     }
 }

@@ -76,7 +76,7 @@ internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, d
         return sum;
     }
 
-    /// <summary>The share of the couplings between lines that is wind blowing one way here and the other way there, over a sample.</summary>
+    /// <summary>The share of a sample of couplings between lines that is wind blowing one way here and another there.</summary>
     [MethodImpl(Hot)]
     public double TurningWind()
     {

@@ -1,4 +1,3 @@
-using GpuSelfDual.Matrices;
 using static GpuSelfDual.Tests.FieldMatrices;
 
 namespace GpuSelfDual.Tests;

@@ -1,0 +1,25 @@
+"""Every benchmark system by name. As a command it writes A.npz and b.npy: systems.py NAME M FOLDER"""
+
+import sys
+
+import numpy as np
+import scipy.sparse as sp
+from elements import ELEMENTS, element_system
+from field import FIELD, field_system
+from problems import SUITE, system
+
+SIZES = SUITE | FIELD | ELEMENTS
+
+
+def make(name, m):
+    return (system if name in SUITE else field_system if name in FIELD else element_system)(name, m)
+
+
+def save(a, b, folder):
+    sp.save_npz(f"{folder}/A.npz", a, compressed=False)
+    np.save(f"{folder}/b.npy", b)
+
+
+if __name__ == "__main__":
+    name, m, folder = sys.argv[1:]
+    save(*make(name, int(m)), folder)
