@@ -18,7 +18,8 @@ internal static class PeerBenchmark
         if (!Directory.Exists("/usr/lib/petscdir"))
         {
             throw new InvalidOperationException(
-                "PETSc is not installed. On Debian or Ubuntu: apt-get install python3-scipy python3-petsc4py-real petsc-dev openmpi-bin");
+                "PETSc is not installed. On Debian or Ubuntu: "
+                + "apt-get install python3-scipy python3-petsc4py-real petsc-dev libhypre-dev openmpi-bin");
         }
 
         Header("System", "Unknowns", "Fastest peer", "Peer, s", "`auto` chose", "Iterations", "`auto`, s", "Faster by");
@@ -33,7 +34,7 @@ internal static class PeerBenchmark
         }
     }
 
-    private static IEnumerable<(string Label, double Seconds)> Peers(string name, string folder) =>
+    public static IEnumerable<(string Label, double Seconds)> Peers(string name, string folder) =>
         from line in Output("bash", [SystemFolder.Script("run"), name, folder])
         let run = JsonElement.Parse(line)
         let seconds = run.GetProperty("seconds")

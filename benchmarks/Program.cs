@@ -4,7 +4,8 @@ using GpuSelfDual.Benchmarks;
 var benchmarks = new Dictionary<string, (string Summary, Action<string[]> Run)>
 {
     ["peers"] = ("[SYSTEM...]  grids and meshes against PETSc and hypre", PeerBenchmark.Run),
-    ["self-dual"] = ("[SYSTEM...]  each self-dual variant against the automatic choice", SelfDualBenchmark.Run),
+    ["steps"] = ("implicit steps in a turning wind, against PETSc reusing its set-up", _ => StepsBenchmark.Run()),
+    ["self-dual"] = ("[SYSTEM...]  SD-CGN against the automatic choice", SelfDualBenchmark.Run),
     ["relatives"] = ("other winds, shapes, stencils and numberings", _ => RelativesBenchmark.Run()),
     ["dotnet"] = ("against Math.NET's BiCgStab and CSparse's LU", _ => DotNetBenchmark.Run()),
     ["scaling"] = ("time and memory as the grid grows, and the first solve of a process", _ => ScalingBenchmark.OnGrid()),

@@ -9,10 +9,10 @@ internal sealed class SystemFolder : IDisposable
 
     public static (SparseMatrix A, double[] B) Read(string path) => (MatrixFile.Read($"{path}/A.npz"), VectorFile.Read($"{path}/b.npy"));
 
-    /// <summary>Assembles a system with SciPy, at so many points a side.</summary>
-    public SystemFolder Make(string name, int side)
+    /// <summary>Assembles a system with SciPy, at so many points a side or else at its benchmark size.</summary>
+    public SystemFolder Make(string name, int? side = null)
     {
-        Measure.Output("/usr/bin/python3", ["-B", Script("systems.py"), name, $"{side}", Path]);
+        Measure.Output("/usr/bin/python3", ["-B", Script("systems.py"), name, Path, $"{side}"]);
         return this;
     }
 

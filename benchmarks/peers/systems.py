@@ -1,4 +1,4 @@
-"""Every benchmark system by name. As a command it writes A.npz and b.npy: systems.py NAME M FOLDER"""
+"""Every benchmark system by name. As a command it writes A.npz and b.npy: systems.py NAME FOLDER [M]"""
 
 import sys
 
@@ -21,5 +21,5 @@ def save(a, b, folder):
 
 
 if __name__ == "__main__":
-    name, m, folder = sys.argv[1:]
-    save(*make(name, int(m)), folder)
+    name, folder, *m = sys.argv[1:]
+    save(*make(name, int("".join(m) or SIZES[name])), folder)

@@ -28,13 +28,19 @@ internal sealed record Contender(
         var inners = Names.InnerSolvers.Entries.Select(entry => (contender with { Inner = entry.Value }, entry.Name));
         var preconditioners = Names.Preconditioners.Without(Preconditioner.Custom).Entries
             .Select(entry => (contender with { Preconditioner = entry.Value }, entry.Name));
+
+        // A self-dual method takes a preconditioner too: by a name that no inner solver has, or after one.
+        var others = family == MethodFamily.SelfDual ? preconditioners : [];
+        var choices = takesInner ? inners.Concat(others) : preconditioners.Concat(inners);
         return words.Skip(1).Where(word => word != IteratedWord).ToArray() switch
         {
             [] => contender,
-            [var word] =>
-                Values.Choice(word, [.. (takesInner ? inners : preconditioners.Concat(inners)).DistinctBy(choice => choice.Name)]),
+            [var word] => Values.Choice(word, [.. choices.DistinctBy(choice => choice.Name)]),
+            [var inner, var preconditioner] when family == MethodFamily.SelfDual =>
+                Values.Choice(preconditioner, [.. preconditioners]) with { Inner = Values.Choice(inner, Names.InnerSolvers.Entries) },
             _ => throw new UsageException(
-                $"'{name}' is not of the form METHOD[+PRECONDITIONER] or METHOD[+INNER][+{IteratedWord}]."),
+                $"'{name}' is not of the form METHOD[+PRECONDITIONER] or METHOD[+INNER][+{IteratedWord}], "
+                + "or for a self-dual method METHOD+INNER+PRECONDITIONER."),
         };
     }
 }

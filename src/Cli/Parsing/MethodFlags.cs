@@ -15,7 +15,8 @@ internal sealed class MethodFlags
     };
 
     private readonly Option<Preconditioner?> preconditioner = Flag.Choice(
-        "--preconditioner", "For a method that is not self-dual", Names.Preconditioners.Without(Preconditioner.Custom));
+        "--preconditioner", "B, near the inverse of A. Self-dual methods use B As B^T",
+        Names.Preconditioners.Without(Preconditioner.Custom));
 
     public MethodFlags(ToolCommand command) => command.AddGroup("Method", method, inner, iterated, preconditioner);
 

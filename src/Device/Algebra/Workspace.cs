@@ -59,6 +59,19 @@ internal sealed class Workspace(ComputeDevice device, Workspace? parent = null) 
         return array;
     }
 
+    /// <summary>The way back from <see cref="Share"/>. The CPU needs no copy, so the result must only be read.</summary>
+    public HostArray<T> OnHost<T>(DeviceArray<T> source) where T : unmanaged
+    {
+        if (source is HostArray<T> same)
+        {
+            return same;
+        }
+
+        var copy = HostArray<T>(source.Length);
+        Device.Read(source, copy.Span);
+        return copy;
+    }
+
     public void Dispose()
     {
         parent?.owned.Remove(this);

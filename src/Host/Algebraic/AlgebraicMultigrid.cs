@@ -24,6 +24,7 @@ internal sealed record AlgebraicMultigrid : Recipe
         double scale = a.UnitScale(workspace.Workers);
         var finest = AlgebraicLevel.Build(workspace, LevelMatrix.Of(workspace, a, scale), setup.Fields, MayCoarsen);
         setup.Report(finest.Levels.Select(level => level.Summary));
+        setup.Charge(MayCoarsen ? SetupCosts.AlgebraicHierarchy : SetupCosts.IncompleteFactors);
 
         Action<DeviceVector, DeviceVector> Cycle(bool isTransposed) => new VCycle(workspace, isTransposed, SmoothsBySweeps).From(finest);
         return Operator.WithLazyTranspose(Cycle(isTransposed: false), () => Cycle(isTransposed: true)).Times(scale);

@@ -106,7 +106,7 @@ public sealed class SparseSolver : IDisposable
 
     /// <summary>
     /// Changes A for the solves that follow. If its symmetric part is the same up to rounding, whatever was set up for
-    /// that part is kept, so a self-dual method pays only for converting the new matrix.
+    /// that part is kept. If it differs little, so are a hierarchy or factors, for as long as they pay.
     /// </summary>
     /// <exception cref="ArgumentException">The new matrix has another size.</exception>
     /// <exception cref="InvalidOperationException">The solver is disposed, or in use by another call.</exception>

@@ -75,6 +75,9 @@ internal sealed class CycleRunner
         }
     }
 
+    /// <summary>Lowers the halt flag that a failed set-up may have left.</summary>
+    public void Resume() => scalars.Queue.Resume();
+
     private static SolveStatus StatusOfFailure(Halt halt, bool isLost) => halt switch
     {
         _ when isLost => SolveStatus.Diverged,
@@ -109,7 +112,7 @@ internal sealed class CycleRunner
             halt = Halt.Interrupted;
         }
 
-        scalars.Queue.Resume();
+        Resume();
         iterates.Review(alsoSaved: !Monitor.EndedAtBest);
         return halt;
     }

@@ -7,30 +7,62 @@ using GpuSelfDual.Recipes;
 namespace GpuSelfDual.Driver;
 
 /// <summary>A route that is set up. This is the one place where a description becomes operators and a method.</summary>
-internal sealed record PreparedRoute(Route Route, Workspace Workspace, IterativeMethod Method, IReadOnlyList<string> Notes)
+internal sealed class PreparedRoute : IDisposable
 {
-    public IReadOnlyList<HierarchyLevel> Hierarchy { get; private init; } = [];
+    private readonly Workspace workspace;
+    private Workspace? beyondWeight;
 
-    /// <summary>Builds in the set-up's workspace, which it frees if it fails.</summary>
-    public static PreparedRoute Build(Route route, Setup setup)
+    /// <summary>Builds the weight, in the set-up's workspace. It owns that from now on, even if it fails.</summary>
+    public PreparedRoute(Route route, Setup setup)
     {
+        Route = route;
+        workspace = setup.Workspace;
+        Notes = setup.Notes;
         try
         {
-            var weight = route.Weight?.Build(setup);
-            var preconditioner = route.Preconditioner.Build(setup with { M = weight });
-            var parts = new MethodParts(setup.Workspace, setup.Size, setup.A, preconditioner)
-            {
-                M = weight ?? Operator.Identity,
-                Restart = route.Restart,
-                Guard = route.Inverse is { IsIteration: true } inner ? new DriftGuard(inner.Tolerance) : null,
-            };
-            var method = MethodCatalog.Create(route.Method, parts);
-            return new PreparedRoute(route, setup.Workspace, method, setup.Notes) { Hierarchy = setup.Hierarchy.AsReadOnly() };
+            Weight = route.Weight?.Build(setup);
         }
         catch
         {
-            setup.Workspace.Dispose();
+            workspace.Dispose();
             throw;
         }
     }
+
+    /// <summary>It may be replaced by any route that sets up alike.</summary>
+    public Route Route { get; set; }
+
+    public Operator? Weight { get; }
+
+    /// <summary>Null until <see cref="Complete"/> succeeds.</summary>
+    public IterativeMethod? Method { get; private set; }
+
+    public IReadOnlyList<string> Notes { get; }
+
+    public IReadOnlyList<HierarchyLevel> Hierarchy { get; private set; } = [];
+
+    /// <summary>Builds the preconditioner and the method, in the place of any earlier ones.</summary>
+    public void Complete(Setup setup)
+    {
+        DropPreconditioner();
+        beyondWeight = workspace.Child();
+        var preconditioner = Route.Preconditioner.Build(setup with { Workspace = beyondWeight, M = Weight });
+        var parts = new MethodParts(beyondWeight, setup.Size, setup.A, preconditioner)
+        {
+            M = Weight ?? Operator.Identity,
+            Restart = Route.Restart,
+            Guard = Route.Inverse is { IsIteration: true } inner ? new DriftGuard(inner.Tolerance) : null,
+        };
+        Method = MethodCatalog.Create(Route.Method, parts);
+        Hierarchy = setup.Hierarchy.AsReadOnly();
+    }
+
+    public void DropPreconditioner()
+    {
+        beyondWeight?.Dispose();
+        beyondWeight = null;
+        Method = null;
+    }
+
+    public void Dispose() => workspace.Dispose();
 }

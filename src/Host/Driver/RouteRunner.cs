@@ -1,5 +1,3 @@
-using GpuSelfDual.Devices.Algebra;
-using GpuSelfDual.Operators;
 using GpuSelfDual.Planning;
 using GpuSelfDual.Recipes;
 using GpuSelfDual.Systems;
@@ -7,8 +5,8 @@ using GpuSelfDual.Vocabulary;
 
 namespace GpuSelfDual.Driver;
 
-/// <summary>Tries the planned routes in turn, and keeps the one that works set up for the next solve.</summary>
-internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, SolveState state, Iterates iterates)
+/// <summary>Tries the planned routes in turn, starting with the one that worked last.</summary>
+internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, SolverOptions options, SolveState state, Iterates iterates)
 {
     // Within this factor of the target, another route may still gain the missing fraction of a digit.
     private const double NearMiss = 10;
@@ -16,36 +14,18 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
     // Two digits.
     private const double SubstantialGain = 0.01;
 
-    private readonly CycleRunner cycles = new(device.Root, iterates, state);
-    private DeviceSystem? system;
     private List<Route> routes = [];
     private int first;
-    private PreparedRoute? prepared;
 
     /// <summary>The route that a solve would start with.</summary>
     public Route Current =>
         routes.Count > 0 ? routes[first] : new Route(options.Method, new NoPreconditioner(), "The solve ended before its set-up did.");
 
-    /// <summary>Whether what is set up would serve another matrix with the same symmetric part.</summary>
-    public bool CanOutliveMatrix => prepared is { Route.NeedsOnlySymmetricPart: true };
-
-    private DeviceSystem System => system!;
-
-    public void Adopt(DeviceSystem next, bool keepSetup)
+    /// <summary>Has the next solve plan afresh, for a new matrix.</summary>
+    public void Forget()
     {
-        system = next;
         routes = [];
         first = 0;
-        if (!keepSetup)
-        {
-            Release();
-        }
-    }
-
-    public void Release()
-    {
-        prepared?.Workspace.Dispose();
-        prepared = null;
     }
 
     public SolveAttempt Run()
@@ -64,7 +44,7 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
         {
             int index = (first + step) % routes.Count;
             bool isLast = step == routes.Count - 1;
-            var (attempt, isHopeless) = Try(routes[index], isLast);
+            var (attempt, isHopeless) = TryKeptThenFresh(routes[index], isLast);
             if (attempt.Status is SolveStatus.Converged or SolveStatus.Cancelled or SolveStatus.TimeLimit)
             {
                 // A b that no route solves says nothing about the next one, so only these ends move the starting point.
@@ -82,34 +62,55 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
         }
     }
 
-    // A route that is already set up goes first.
+    // A route that is already set up goes first, if it is in the plan or needs only the symmetric part.
     private List<Route> Plan()
     {
-        List<Route> plan = [.. Planner.Plan(System, options)];
-        if (prepared is { Route: var kept })
+        List<Route> plan = [.. Planner.Plan(setups.System, options)];
+        if (setups.Route is not { } kept)
         {
-            int index = plan.FindIndex(kept.SetsUpLike);
-            if (index < 0)
-            {
-                plan.Insert(0, kept with { Reason = "It was set up for the same symmetric part.", Patience = Patiences.Inherited });
-            }
-
-            first = Math.Max(index, 0);
-            prepared = prepared with { Route = plan[first] };
+            return plan;
         }
 
+        int index = plan.FindIndex(kept.SetsUpLike);
+        if (index < 0 && !setups.HoldsSymmetricPart)
+        {
+            return plan;
+        }
+
+        if (index < 0)
+        {
+            plan.Insert(0, kept with { Reason = "It was set up for the same symmetric part.", Patience = Patiences.Inherited });
+        }
+
+        first = Math.Max(index, 0);
+        setups.Relabel(plan[first]);
         return plan;
+    }
+
+    private (SolveAttempt Attempt, bool IsHopeless) TryKeptThenFresh(Route route, bool isLast)
+    {
+        var (attempt, isHopeless) = Try(route, isLast);
+        bool hasFailed = attempt.Status is SolveStatus.Stagnated or SolveStatus.Breakdown or SolveStatus.Diverged
+            or SolveStatus.NotPositiveDefinite;
+        if (!hasFailed || isHopeless || !setups.IsStale)
+        {
+            return (attempt, isHopeless);
+        }
+
+        iterates.RestoreBest();
+        return Try(route, isLast);
     }
 
     // An attempt is hopeless if it shows that no other route would do better.
     private (SolveAttempt Attempt, bool IsHopeless) Try(Route route, bool isLast)
     {
-        bool isPrepared = ReferenceEquals(prepared?.Route, route);
+        bool isReused = ReferenceEquals(setups.Route, route);
         int before = state.Iterations;
+        PreparedRoute? ready = null;
         SolveAttempt End(SolveStatus status, string? message = null)
         {
-            var attempt = state.Record(route, status, state.Iterations - before, message, isPrepared);
-            attempt.Hierarchy = ReferenceEquals(prepared?.Route, route) ? prepared.Hierarchy : [];
+            var attempt = state.Record(route, status, state.Iterations - before, message, isReused);
+            attempt.Hierarchy = ready?.Hierarchy ?? [];
             return attempt;
         }
 
@@ -120,20 +121,22 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
 
         try
         {
-            var ready = isPrepared ? prepared! : state.SetUp(() => Prepare(route));
-            double inherited = before > 0 ? iterates.Best.Working : 1;
+            (ready, isReused) = setups.Prepare(route);
+            double start = iterates.Best.Working, inherited = before > 0 ? start : 1;
             var status = Iterate(ready);
-            if (status == SolveStatus.Stagnated && IsMisledBy(inherited))
+            if (status == SolveStatus.Stagnated && !setups.IsStale && IsMisledBy(inherited))
             {
                 iterates.RestoreZero();
                 status = Iterate(ready);
             }
 
-            return Diagnose(status, isLast) is var (cause, message) ? (End(cause, message), true) : (End(status), false);
+            var diagnosis = Diagnose(status, isLast);
+            setups.Record(diagnosis?.Status ?? status, state.Iterations - before, Math.Log10(start / iterates.Best.Working));
+            return diagnosis is var (cause, message) ? (End(cause, message), true) : (End(status), false);
         }
         catch (SetupException failure)
         {
-            device.Queue.Resume();
+            cycles.Resume();
             return (End(failure.Status, failure.Message), false);
         }
     }
@@ -155,7 +158,7 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
         }
 
         bool isNearMiss = !iterates.MeetsTolerance && iterates.Best.Worst <= NearMiss * iterates.Tolerance;
-        bool isWorthAnotherTry = isNearMiss && !isLast && System.Size <= SystemSizes.Small && !iterates.IsInconsistent;
+        bool isWorthAnotherTry = isNearMiss && !isLast && setups.System.Size <= SystemSizes.Small && !iterates.IsInconsistent;
         if (!isWorthAnotherTry && iterates.IsAtRoundingLimit())
         {
             // A reduction of the guess's residual is asked for only as far as rounding allows.
@@ -174,22 +177,6 @@ internal sealed class RouteRunner(ComputeDevice device, SolverOptions options, S
             state.Note(note);
         }
 
-        return cycles.Run(ready.Method, ready.Route.Patience, options.MaxIterations);
-    }
-
-    private PreparedRoute Prepare(Route route)
-    {
-        state.Stop.ThrowIfStopped();
-        Release();
-
-        // The method reaches A through this object, so that it survives a change of matrix.
-        var a = Operator.From((x, y) => System.Solved.A.Apply(x, y), (x, y) => System.Solved.A.ApplyTranspose(x, y));
-        var entries = System.IsMatrixFree ? null : System.Solved.Matrix;
-        var setup = new Setup(device.Root.Child(), System.Size, a, entries, state.Inner)
-        {
-            Outer = cycles.Monitor,
-            Fields = System.Solved.Fields?.Labels(System.Size),
-        };
-        return prepared = PreparedRoute.Build(route, setup);
+        return cycles.Run(ready.Method!, Math.Min(ready.Route.Patience, setups.Patience), options.MaxIterations);
     }
 }

@@ -13,6 +13,7 @@ internal sealed class SolveEngine
     private readonly SolverOptions options;
     private readonly SolveState state;
     private readonly Iterates iterates;
+    private readonly SetupKeeper setups;
     private readonly RouteRunner routes;
     private DeviceSystem? system;
     private EnergyBound? bound;
@@ -23,7 +24,9 @@ internal sealed class SolveEngine
         this.options = options;
         this.state = state;
         iterates = new Iterates(device.Root, size);
-        routes = new RouteRunner(device, options, state, iterates);
+        var cycles = new CycleRunner(device.Root, iterates, state);
+        setups = new SetupKeeper(device, state, cycles.Monitor);
+        routes = new RouteRunner(setups, cycles, options, state, iterates);
     }
 
     public SolveReport Solve<TVectors>(SystemSource source, TVectors vectors, double tolerance)
@@ -84,10 +87,10 @@ internal sealed class SolveEngine
     {
         bound?.Dispose();
         bound = null;
-        if (!routes.CanOutliveMatrix)
+        setups.ExpectReplacement();
+        if (!setups.HoldsSymmetricPart)
         {
             // Freed first, so that a replacement needs no more memory than the first matrix did.
-            routes.Release();
             system?.Dispose();
             system = null;
         }
@@ -95,7 +98,8 @@ internal sealed class SolveEngine
         var next = new DeviceSystem(device.Root, source, options);
         try
         {
-            routes.Adopt(next, keepSetup: system is not null && SymmetricParts.AreEqual(device.Root, system, next));
+            setups.Adopt(next, hasSameSymmetricPart: system is not null && SymmetricParts.AreEqual(device.Root, system, next));
+            routes.Forget();
         }
         catch
         {
@@ -105,6 +109,20 @@ internal sealed class SolveEngine
 
         system?.Dispose();
         return next;
+    }
+
+    // An exact weight is the As⁻¹ that the bound needs, and lasts only as long as its route.
+    private double BoundError()
+    {
+        if (bound is null || (bound.Borrowed is not null && bound.Borrowed != setups.ExactInverse))
+        {
+            bound?.Dispose();
+            bound = null;
+            bound = state.SetUp(
+                () => new EnergyBound(device.Root, system!.Matrix, options.FactorizationBytes, state.Stop, setups.ExactInverse));
+        }
+
+        return iterates.BoundError(bound);
     }
 
     private SolveAttempt SolveAndBound(out double? errorBound)
@@ -119,8 +137,7 @@ internal sealed class SolveEngine
         try
         {
             state.Stop.ThrowIfStopped();
-            bound ??= state.SetUp(() => new EnergyBound(device.Root, system!.Matrix, options.FactorizationBytes, state.Stop));
-            errorBound = iterates.BoundError(bound);
+            errorBound = BoundError();
             while (errorBound > options.ErrorBoundTolerance && outcome.Status == SolveStatus.Converged)
             {
                 // The bound falls about as the residual does.
@@ -129,7 +146,7 @@ internal sealed class SolveEngine
                 outcome = iterates.Best.Plain > 0
                     ? routes.Run()
                     : state.Record(routes.Current, SolveStatus.Stagnated, 0, StatusMessages.RoundingLimit(iterates.Best));
-                errorBound = iterates.BoundError(bound);
+                errorBound = BoundError();
 
                 // That target aimed past the bound, so missing it need not be a failure.
                 if (outcome.Status != SolveStatus.Converged && errorBound <= options.ErrorBoundTolerance)

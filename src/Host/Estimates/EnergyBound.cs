@@ -26,17 +26,14 @@ internal sealed class EnergyBound : IDisposable
     private readonly Scalars scalars;
     private readonly StopSignal stop;
 
-    public EnergyBound(Workspace parent, HostMatrix a, long factorizationBytes, StopSignal stop)
+    public EnergyBound(Workspace parent, HostMatrix a, long factorizationBytes, StopSignal stop, Operator? exactInverse = null)
     {
         (workspace, this.stop) = (parent.Child(), stop);
+        Borrowed = exactInverse;
         try
         {
-            // Diagonal dominance proves that As is semidefinite, and CG then converges only where the bound holds.
-            // For any other matrix the proof is a Cholesky factorization.
             var s = a.SymmetricPart(workspace);
-            var inner = s.Size > SystemSizes.Small && s.IsWeaklyDominant() ? InnerSolver.Cg : InnerSolver.Exact;
-            var recipe = new SymmetricInverse(inner, factorizationBytes) { Tolerance = InnerTolerance };
-            inverse = recipe.Build(new Setup(workspace, s, stop));
+            inverse = exactInverse ?? Invert(s, factorizationBytes);
             symmetricPart = s.ToOperator(workspace);
             (z, remainder) = (workspace.Vector(s.Size), workspace.Vector(s.Size));
             scalars = workspace.Scalars(3);
@@ -47,6 +44,9 @@ internal sealed class EnergyBound : IDisposable
             throw;
         }
     }
+
+    /// <summary>The As⁻¹ that it was given, or null if it made its own.</summary>
+    public Operator? Borrowed { get; }
 
     public double Of(DeviceVector r)
     {
@@ -66,4 +66,12 @@ internal sealed class EnergyBound : IDisposable
     }
 
     public void Dispose() => workspace.Dispose();
+
+    // Diagonal dominance proves that As is semidefinite, and CG then converges only where the bound holds.
+    // For any other matrix the proof is a Cholesky factorization.
+    private Operator Invert(HostMatrix s, long factorizationBytes)
+    {
+        var inner = s.Size > SystemSizes.Small && s.IsWeaklyDominant() ? InnerSolver.Cg : InnerSolver.Exact;
+        return new SymmetricInverse(inner, factorizationBytes) { Tolerance = InnerTolerance }.Build(new Setup(workspace, s, stop));
+    }
 }

@@ -1,8 +1,7 @@
-using GpuSelfDual.Driver;
+using System.Diagnostics.CodeAnalysis;
 using GpuSelfDual.MathNetAdapter;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Methods;
-using GpuSelfDual.Operators;
 using GpuSelfDual.Systems;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Solvers;
@@ -43,23 +42,59 @@ public sealed class MathNetSolver(SolverOptions? options = null) : IIterativeSol
         IPreconditioner<double>? preconditioner)
     {
         LastReport = null;
-        var a = Require.Square(matrix.ToGpuSelfDual());
-        var (b, x) = (Checked(input, a.RowCount, nameof(input)), Checked(result, a.RowCount, nameof(result)));
+        ArgumentNullException.ThrowIfNull(matrix);
         iterator ??= new Iterator<double>(Matrix<double>.Build.IterativeSolverStopCriteria());
         var criteria = new StopCriteria(iterator);
+        var asked = options with
+        {
+            Tolerance = criteria.Tolerance ?? options.Tolerance,
+            MaxIterations = criteria.MaxIterations ?? options.MaxIterations,
+        };
+
+        // The user's preconditioner and accelerator are theirs to change or dispose once the call returns.
+        bool mayKeep = !Uses(preconditioner) && options.Device?.Accelerator is null;
+        var session = (mayKeep ? IdleSession.Take(matrix, asked) : null)
+            ?? new AdapterSession(Require.Square(matrix.ToGpuSelfDual()), asked);
+        try
+        {
+            Solve(session, input, result, iterator, () => Uses(preconditioner) ? Adapt(preconditioner, matrix) : null);
+        }
+        catch
+        {
+            session.Dispose();
+            throw;
+        }
+
+        if (mayKeep)
+        {
+            IdleSession.Keep(session);
+        }
+        else
+        {
+            session.Dispose();
+        }
+    }
+
+    private void Solve(
+        AdapterSession adapter, Vector<double> input, Vector<double> result, Iterator<double> iterator,
+        Func<LinearOperator?> preconditioner)
+    {
+        var (a, criteria) = (adapter.Matrix, new StopCriteria(iterator));
+        var (b, x) = (Checked(input, a.RowCount, nameof(input)), Checked(result, a.RowCount, nameof(result)));
         criteria.Consult(0, a, b, x);
         if (iterator.Status != IterationStatus.Continue)
         {
             return;
         }
 
+        // An iterator offers no token, so it is asked after each iteration.
         using var cancellation = new CancellationTokenSource();
-        using var session = new SolverSession(new SystemSource(a, null), options with
+        var session = adapter.Open(preconditioner, () =>
         {
-            Tolerance = criteria.Tolerance ?? options.Tolerance,
-            MaxIterations = criteria.MaxIterations ?? options.MaxIterations,
-            CustomPreconditioner = options.CustomPreconditioner ?? Adapt(preconditioner, matrix),
-            Progress = new CancellationWatch(criteria, cancellation, options.Progress),
+            if (criteria.IsCancelled)
+            {
+                cancellation.Cancel();
+            }
         });
         var report = session.Solve(new HostVectors(b, x, x), cancellation.Token);
         double reached = criteria.Consult(report.Iterations, a, b, x);
@@ -98,16 +133,16 @@ public sealed class MathNetSolver(SolverOptions? options = null) : IIterativeSol
         _ => IterationStatus.Failure,
     };
 
-    private LinearOperator? Adapt(IPreconditioner<double>? preconditioner, Matrix<double> matrix)
+    private bool Uses([NotNullWhen(true)] IPreconditioner<double>? preconditioner)
     {
         bool suitsMethod = options.Method == SolverMethod.Auto
             || MethodCatalog.FamilyOf(options.Method) is MethodFamily.General or MethodFamily.Symmetric;
         bool hasOwn = options.Preconditioner != Preconditioner.Auto || options.Splitting is not null || options.AsksForSymmetricPart;
-        if (preconditioner is null or UnitPreconditioner<double> || !suitsMethod || hasOwn)
-        {
-            return null;
-        }
+        return preconditioner is not (null or UnitPreconditioner<double>) && suitsMethod && !hasOwn;
+    }
 
+    private static LinearOperator Adapt(IPreconditioner<double> preconditioner, Matrix<double> matrix)
+    {
         preconditioner.Initialize(matrix);
         var (source, target) = (Vector<double>.Build.Dense(matrix.RowCount), Vector<double>.Build.Dense(matrix.RowCount));
         return LinearOperator.Create(matrix.RowCount, (x, y) =>
@@ -116,19 +151,5 @@ public sealed class MathNetSolver(SolverOptions? options = null) : IIterativeSol
             preconditioner.Approximate(source, target);
             target.AsArray().CopyTo(y);
         });
-    }
-
-    // An iterator offers no token, so it is asked after each iteration.
-    private sealed class CancellationWatch(StopCriteria criteria, CancellationTokenSource cancellation, IProgress<SolveProgress>? next)
-        : IProgress<SolveProgress>
-    {
-        public void Report(SolveProgress value)
-        {
-            next?.Report(value);
-            if (criteria.IsCancelled)
-            {
-                cancellation.Cancel();
-            }
-        }
     }
 }

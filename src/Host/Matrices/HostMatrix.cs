@@ -68,9 +68,10 @@ internal sealed unsafe class HostMatrix
     }
 
     /// <summary>As, with its memory in the given workspace. This matrix must outlive its set-up.</summary>
-    public HostMatrix SymmetricPart(Workspace owner) => Blend(owner, 0.5, 0.5, a => a.SymmetricPart());
+    public HostMatrix SymmetricPart(Workspace owner) =>
+        Blend(owner, 0.5, 0.5, a => MatrixAlgebra.Add(0.5, a, 0.5, a.Transpose(owner.Workers), owner.Workers));
 
-    public HostMatrix Transpose(Workspace owner) => Blend(owner, 0, 1, a => a.Transpose());
+    public HostMatrix Transpose(Workspace owner) => Blend(owner, 0, 1, a => a.Transpose(owner.Workers));
 
     /// <summary>A[i, i + offset] for each i, with zeros where that is outside A.</summary>
     public HostArray<double> Band(Workspace owner, int offset)

@@ -7,6 +7,12 @@ namespace GpuSelfDual.Matrices;
 /// <summary>Host operations on CSR matrices, each linear in the number of entries. Those given workers can be interrupted.</summary>
 internal static class MatrixAlgebra
 {
+    private const int RangeLength = 1 << 13;
+    private const int SmallestShared = 1 << 16;
+
+    // On a scattered matrix each of them reads all of it.
+    private const int MostTransposers = 8;
+
     public static SparseMatrix FromDiagonal(double[] diagonal)
     {
         int n = diagonal.Length;
@@ -26,41 +32,53 @@ internal static class MatrixAlgebra
         return diagonal;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Each thread fills its own rows of the result, and passes over the rows of A that have nothing for them.</summary>
     public static SparseMatrix Transpose(this SparseMatrix a, WorkerTeam? workers)
     {
         var starts = BucketStarts(a.ColumnIndices, a.ColumnCount);
-        var (columns, entries) = (new int[a.NonZeroCount], new double[a.NonZeroCount]);
+        var result = Uninitialized(a.ColumnCount, a.RowCount, starts);
         var next = starts[..a.ColumnCount];
-        for (int i = 0; i < a.RowCount; i++)
+        int parts = a.NonZeroCount < SmallestShared ? 1 : Math.Min(workers?.Threads ?? 1, MostTransposers);
+        ForRanges(workers, a.ColumnCount, (a.ColumnCount / parts) + 1, [MethodImpl(Simd.Hot)] (first, end) =>
         {
-            workers?.CheckpointAt(i);
-            for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
+            for (int i = 0; i < a.RowCount; i++)
             {
-                int slot = next[a.Columns[k]]++;
-                (columns[slot], entries[slot]) = (i, a.Entries[k]);
+                int k = a.Starts[i], rowEnd = a.Starts[i + 1];
+                for (k = k < rowEnd && a.Columns[rowEnd - 1] >= first ? k : rowEnd; k < rowEnd && a.Columns[k] < end; k++)
+                {
+                    if (a.Columns[k] >= first)
+                    {
+                        int slot = next[a.Columns[k]]++;
+                        result.Columns[slot] = i;
+                        result.Entries[slot] = a.Entries[k];
+                    }
+                }
             }
-        }
-
-        return new SparseMatrix(a.ColumnCount, a.RowCount, starts, columns, entries);
+        });
+        return result;
     }
 
     /// <summary>Returns αA + βB.</summary>
-    public static SparseMatrix Add(double alpha, SparseMatrix a, double beta, SparseMatrix b)
+    public static SparseMatrix Add(double alpha, SparseMatrix a, double beta, SparseMatrix b, WorkerTeam? workers = null)
     {
         var starts = new int[a.RowCount + 1];
-        for (int i = 0; i < a.RowCount; i++)
+        ForRanges(workers, a.RowCount, RangeLength, [MethodImpl(Simd.Hot)] (first, end) =>
         {
-            starts[i + 1] = checked(starts[i] + MergeRow(alpha, a, beta, b, i, [], []));
-        }
-
-        var (columns, entries) = (new int[starts[^1]], new double[starts[^1]]);
-        for (int i = 0; i < a.RowCount; i++)
+            for (int i = first; i < end; i++)
+            {
+                starts[i + 1] = MergeRow(alpha, a, beta, b, i, [], []);
+            }
+        });
+        Accumulate(starts);
+        var sum = Uninitialized(a.RowCount, a.ColumnCount, starts);
+        ForRanges(workers, a.RowCount, RangeLength, [MethodImpl(Simd.Hot)] (first, end) =>
         {
-            MergeRow(alpha, a, beta, b, i, columns.AsSpan(starts[i]), entries.AsSpan(starts[i]));
-        }
-
-        return new SparseMatrix(a.RowCount, a.ColumnCount, starts, columns, entries);
+            for (int i = first; i < end; i++)
+            {
+                MergeRow(alpha, a, beta, b, i, sum.Columns.AsSpan(starts[i]), sum.Entries.AsSpan(starts[i]));
+            }
+        });
+        return sum;
     }
 
     /// <summary>Returns αA + σI.</summary>
@@ -94,6 +112,7 @@ internal static class MatrixAlgebra
         HostMatrix.LargestMagnitude(part.Values) <= 1e-12 * HostMatrix.LargestMagnitude(whole.Values);
 
     /// <summary>The first step of a counting sort: where each key's items start, then their total.</summary>
+    [MethodImpl(Simd.Hot)]
     public static int[] BucketStarts(ReadOnlySpan<int> keys, int keyCount)
     {
         var starts = new int[keyCount + 1];
@@ -117,7 +136,23 @@ internal static class MatrixAlgebra
         }
     }
 
+    private static SparseMatrix Uninitialized(int rowCount, int columnCount, int[] starts) => new(
+        rowCount, columnCount, starts, GC.AllocateUninitializedArray<int>(starts[^1]), GC.AllocateUninitializedArray<double>(starts[^1]));
+
+    private static void ForRanges(WorkerTeam? workers, int count, int length, Action<int, int> body)
+    {
+        if (workers is null)
+        {
+            body(0, count);
+        }
+        else
+        {
+            workers.ForRanges(count, length, body);
+        }
+    }
+
     // Counts the row's entries, and writes them too when it is given room.
+    [MethodImpl(Simd.Hot)]
     private static int MergeRow(double alpha, SparseMatrix a, double beta, SparseMatrix b, int row, Span<int> columns, Span<double> entries)
     {
         (int p, int pEnd, int q, int qEnd, int count) = (a.Starts[row], a.Starts[row + 1], b.Starts[row], b.Starts[row + 1], 0);

@@ -84,8 +84,6 @@ internal sealed class RowAssembler(int columnCount)
             }
         });
 
-    public bool Has(int column) => places[column] != 0;
-
     [MethodImpl(Simd.Inline)]
     public void Add(int column, double value)
     {

@@ -17,6 +17,7 @@ internal sealed class SelfDualCg(
     private readonly DeviceVector p = workspace.Vector(size), q = workspace.Vector(size);
     private readonly DeviceVector t = workspace.Vector(size), u = workspace.Vector(size);
     private readonly Scalars floor = workspace.Scalars(1);
+    private readonly bool stepsFirst = preconditioner is { IsPointwise: false };
 
     // An iteration with diagonal M and preconditioner is four passes. With d diagonals in A they touch
     // 16d + 96 bytes an unknown, and 24 more if M is not a multiple of the identity.
@@ -36,9 +37,19 @@ internal sealed class SelfDualCg(
             UpdateWeightedResidual(r, alpha);
             var norm = Norm(r, monitor);
 
+            // A step that comes first spares a costly preconditioner its last use. One that comes after shares p's pass.
+            if (stepsFirst)
+            {
+                monitor.Step(norm, alpha * p);
+            }
+
             (var previous, rho) = (rho, Descent(out z));
             var beta = rho / previous;
-            monitor.Step(norm, alpha * p);
+            if (!stepsFirst)
+            {
+                monitor.Step(norm, alpha * p);
+            }
+
             p.Set(z + (beta * p));
             monitor.HaltUnless(floor[0] < Scalar.Abs(rho), Halt.Exhausted);
             guard?.Check(Scalar.Sqrt(ExhaustedRatio * Scalar.Abs(rho) / floor[0]), monitor);

@@ -29,7 +29,7 @@ internal static class MatrixOperators
         Operator.WithLazyTranspose(matrix.Upload(workspace).Multiply, () => matrix.TransposeOnDevice(workspace));
 
     public static Action<DeviceVector, DeviceVector> TransposeOnDevice(this SparseMatrix matrix, Workspace workspace) =>
-        matrix.Transpose().Upload(workspace).Multiply;
+        matrix.Transpose(workspace.Workers).Upload(workspace).Multiply;
 
     public static unsafe DeviceMatrix Upload(this SparseMatrix matrix, Workspace workspace)
     {

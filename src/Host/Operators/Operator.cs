@@ -93,6 +93,17 @@ internal abstract class Operator
 
     public Operator Transposed() => From(ApplyTranspose, Apply);
 
+    public Operator SymmetricPart(Workspace workspace, int size)
+    {
+        var mirrored = workspace.Vector(size);
+        return Symmetric((x, y) =>
+        {
+            Apply(x, y);
+            ApplyTranspose(x, mirrored);
+            y.Set((0.5 * y) + (0.5 * mirrored));
+        });
+    }
+
     /// <summary>The same operator, known to be its own transpose.</summary>
     public Operator AsSymmetric() => Symmetric(Apply);
 

@@ -121,11 +121,14 @@ internal static class OptionChecks
         else if (family == MethodFamily.SelfDual)
         {
             Check(
-                options.Preconditioner is Preconditioner.Auto or Preconditioner.None or Preconditioner.Custom,
+                options.Preconditioner != Preconditioner.SymmetricPart,
                 $"A self-dual method takes no {options.Preconditioner} preconditioner. Choose its inner solver, and make it iterated.");
             Check(
-                options.CustomPreconditioner is null || options.Iterated != true,
-                $"A self-dual method is either iterated or has a custom preconditioner, not both.");
+                options.Iterated != true || (options.CustomPreconditioner is null && !options.NamesApproximateInverse),
+                $"A self-dual method is either iterated or has a preconditioner, not both.");
+            Check(
+                !options.NamesApproximateInverse || !options.ShapesTheWeight,
+                $"A self-dual method's preconditioner B·As·Bᵀ fits only the weight As⁻¹. Drop it, or the other weight.");
         }
         else
         {

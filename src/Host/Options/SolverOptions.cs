@@ -77,7 +77,7 @@ public sealed record SolverOptions
     /// <summary>The preconditioner of inner iterations: auto, none, Jacobi, line or multigrid.</summary>
     public Preconditioner InnerPreconditioner { get; init; }
 
-    /// <summary>The preconditioner of a method that is not self-dual.</summary>
+    /// <summary>The approximation B of A⁻¹ that preconditions the method. A self-dual method uses it as B·As·Bᵀ.</summary>
     public Preconditioner Preconditioner { get; init; }
 
     /// <summary>
@@ -111,6 +111,10 @@ public sealed record SolverOptions
     internal bool DescribesMatrix => ShapesTheWeight || Splitting is not null || CustomPreconditioner is not null;
 
     internal bool NeedsSymmetry => Method != SolverMethod.Auto && MethodCatalog.FamilyOf(Method) == MethodFamily.Symmetric;
+
+    /// <summary>Whether the preconditioner is one of ours that approximates A⁻¹, and so can be the B of a self-dual method.</summary>
+    internal bool NamesApproximateInverse =>
+        Preconditioner is not (Preconditioner.Auto or Preconditioner.None or Preconditioner.Custom or Preconditioner.SymmetricPart);
 
     internal bool AsksForSymmetricPart => Inner != InnerSolver.Auto || Iterated == true || ShapesTheWeight;
 }

@@ -51,7 +51,13 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
             yield return prefersGmres ? route with { Method = SolverMethod.Gmres } : route;
         }
 
-        yield return Factorization(SolverMethod.Gmres);
+        // On a small matrix the factorization is cheaper than waiting.
+        Route[] surer = [.. new SelfDualChoice(system, make).AfterStalls(iterative), Factorization(SolverMethod.Gmres)];
+        foreach (var route in IsSmall ? Enumerable.Reverse(surer) : surer)
+        {
+            yield return route;
+        }
+
         yield return iterative[^1] with
         {
             Patience = Patiences.Long,
@@ -105,13 +111,14 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
         yield return make.With(method, Preconditioner.None, "No preconditioner helped.");
     }
 
-    private Route Factorization(SolverMethod method)
+    public Route Factorization(SolverMethod method)
     {
         const string Reason = "The iterative choices stalled, which leaves a sparse LU factorization.";
         return make.With(method, Preconditioner.Lu, Reason) with { Patience = Patiences.Exact };
     }
 
-    private IEnumerable<Route> Approximations(SolverMethod method, MethodFamily family)
+    /// <summary>A method with each cheap approximation of A⁻¹ that suits the matrix. The last is ILU(0).</summary>
+    public IEnumerable<Route> Approximations(SolverMethod method, MethodFamily family)
     {
         if (measured.IsLines)
         {

@@ -127,7 +127,10 @@ internal sealed class Measurements
     /// <summary>Whether As looks like a discretized diffusion operator, as multigrid needs.</summary>
     public bool IsDiffusive => HasPositiveDiagonal && (MeanSymmetric <= DiffusiveSymmetricSum || IsSymmetric);
 
-    /// <summary>Whether it might, were its rows scaled.</summary>
+    /// <summary>Whether it also lacks the negative row sums of a Helmholtz problem.</summary>
+    public bool MayBeDefinite => IsDiffusive && mass >= -RoundingSkew;
+
+    /// <summary>Whether it might look like diffusion, were its rows scaled.</summary>
     public bool IsDiffusiveByRows => MeanRow <= DiffusiveRowSum;
 
     public bool NeedsUpwinding => IsDiffusive && MeanUpwinding > NoticeableUpwinding;

@@ -25,6 +25,9 @@ internal static class Patiences
     /// <summary>A structured hierarchy that suits an upwind matrix gains a digit in a few steps.</summary>
     public const int Structured = 20;
 
+    /// <summary>SD-CGN takes several times the steps of BiCGSTAB with the same B, and its residual may grow at first.</summary>
+    public const int SelfDual = 40;
+
     /// <summary>CG on a small matrix. Its residual may stay level for long while its error falls, as in elasticity.</summary>
     public const int SmallDefinite = 400;
 

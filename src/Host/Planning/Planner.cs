@@ -128,12 +128,25 @@ internal sealed class Planner
     {
         // Whoever names a weight means that weight, not an approximation of it.
         var inner = make.Inner(mustBeAccurate: options.Weight is not null);
+        if (options.NamesApproximateInverse)
+        {
+            yield return make.SelfDual(method, inner, make.RecipeFor(Given, method), AsChosen);
+            yield break;
+        }
+
         bool isSpelledOut = options.Inner != InnerSolver.Auto || options.Iterated is not null || options.ShapesTheWeight
             || Given == Preconditioner.Custom;
         if (isSpelledOut || system.IsMatrixFree || !make.Measured.HasPositiveDiagonal)
         {
             yield return make.SelfDual(method, inner, options.Iterated == true, AsChosen);
             yield break;
+        }
+
+        var knowingTheWind = new SelfDualChoice(system, make).Routes(
+            method, inner, Automatic.Approximations(method, MethodFamily.Transposing), Automatic.Factorization(method));
+        foreach (var route in Given == Preconditioner.Auto ? knowingTheWind : [])
+        {
+            yield return route;
         }
 
         bool isPlainFirst = make.Measured.FavoursPlainForm;

@@ -23,7 +23,10 @@ internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string 
 
     public bool IsIterated => Preconditioner is SameAsWeight or SplittingTransform { IsIterated: true };
 
-    public bool NeedsOnlySymmetricPart => Inverse is not null;
+    public bool HasExactWeight =>
+        Weight is OnSymmetricPart { Approximation: null, Inner: SymmetricInverse { Solver: InnerSolver.Exact, MustBeDefinite: true } };
+
+    public bool NeedsOnlySymmetricPart => Inverse is not null && Preconditioner is not SelfDualInverse;
 
     /// <summary>Every layer, such as "BiCgStab; preconditioner: rows scaled(multigrid)".</summary>
     public string Description => Method

@@ -71,6 +71,13 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
         };
     }
 
+    /// <summary>A self-dual method preconditioned by B·As·Bᵀ.</summary>
+    public Route SelfDual(SolverMethod method, InnerSolver inner, Recipe b, string reason) =>
+        With(method, new SelfDualInverse(b, HasDiagonalWeight: inner == InnerSolver.Jacobi), reason) with
+        {
+            Weight = new OnSymmetricPart(Inverse(method, inner, isIterated: true)),
+        };
+
     /// <summary>A fixed-point iteration takes B⁻¹ itself, and any other method the transform that it gives.</summary>
     public Recipe Splitting(MethodFamily family)
     {

@@ -19,7 +19,11 @@ internal sealed record IncompleteLu : Recipe
 
     protected override string Label => "ILU(0)";
 
-    public override Operator Build(Setup setup) => Create(setup.Workspace, setup.Matrix.Csr);
+    public override Operator Build(Setup setup)
+    {
+        setup.Charge(SetupCosts.IncompleteFactors);
+        return Create(setup.Workspace, setup.Matrix.Csr);
+    }
 
     public static Operator Create(Workspace workspace, SparseMatrix a)
     {

@@ -13,5 +13,9 @@ internal sealed record SparseLu(long Budget) : Recipe
     /// <summary>Pivots are compared by size, which means something only once rows and columns are scaled.</summary>
     public static Recipe WithScaling(long budget) => new Equilibrated(new SparseLu(budget), ColumnsToo: true);
 
-    public override Operator Build(Setup setup) => DirectSolvers.LuOfEquilibrated(setup.Workspace, setup.Matrix.Csr, Budget);
+    public override Operator Build(Setup setup)
+    {
+        setup.Charge(SetupCosts.CompleteFactors);
+        return DirectSolvers.LuOfEquilibrated(setup.Workspace, setup.Matrix.Csr, Budget);
+    }
 }

@@ -14,24 +14,6 @@ internal sealed record OnSymmetricPart(Recipe Inner, ScaledMatrix? Approximation
     public override Operator Build(Setup setup) => Inner.Build(Narrow(setup, Approximation));
 
     /// <summary>The set-up for As, or for the approximation that takes its place.</summary>
-    public static Setup Narrow(Setup setup, ScaledMatrix? approximation)
-    {
-        if (approximation is not null)
-        {
-            return setup.For(approximation.In(setup.Workspace));
-        }
-
-        return setup.IsMatrixFree ? setup.For(MatrixFree(setup)) : setup.For(setup.Matrix.SymmetricPart(setup.Workspace));
-    }
-
-    private static Operator MatrixFree(Setup setup)
-    {
-        var (a, mirrored) = (setup.A, setup.Workspace.Vector(setup.Size));
-        return Operator.Symmetric((x, y) =>
-        {
-            a.Apply(x, y);
-            a.ApplyTranspose(x, mirrored);
-            y.Set((0.5 * y) + (0.5 * mirrored));
-        });
-    }
+    public static Setup Narrow(Setup setup, ScaledMatrix? approximation) =>
+        approximation is null ? setup.SymmetricPart : setup.For(approximation.In(setup.Workspace));
 }

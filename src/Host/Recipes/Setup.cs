@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Methods;
@@ -9,6 +10,8 @@ namespace GpuSelfDual.Recipes;
 /// <summary>What a recipe is built for: a matrix, a workspace to own the result, and the solve that will use it.</summary>
 internal sealed record Setup
 {
+    private readonly StrongBox<int> cost = new();
+    private StrongBox<Setup?> symmetricPart = new();
     private Lazy<Operator> a;
     private HostMatrix? entries;
 
@@ -59,14 +62,24 @@ internal sealed record Setup
 
     public HostMatrix Matrix => entries ?? throw SystemSource.NeedsEntries();
 
+    /// <summary>The same for As. A weight and its preconditioner share it, in the workspace of whichever asks first.</summary>
+    public Setup SymmetricPart =>
+        symmetricPart.Value ??= IsMatrixFree ? For(A.SymmetricPart(Workspace, Size)) : For(Matrix.SymmetricPart(Workspace));
+
+    /// <summary>The sum of the <see cref="SetupCosts"/> of what was built.</summary>
+    public int Cost => cost.Value;
+
+    public void Charge(int iterations) => cost.Value += iterations;
+
     public void Report(IEnumerable<HierarchyLevel> levels) => Hierarchy.AddRange(Hierarchy.Count == 0 ? levels : []);
 
     /// <summary>The same for another matrix, as a wrapper passes it on.</summary>
-    public Setup For(HostMatrix matrix) => this with { Size = matrix.Size, entries = matrix, a = OperatorOf(Workspace, matrix) };
+    public Setup For(HostMatrix matrix) =>
+        this with { Size = matrix.Size, entries = matrix, a = OperatorOf(Workspace, matrix), symmetricPart = new() };
 
     public Setup For(SparseMatrix matrix) => For(new HostMatrix(Workspace, matrix));
 
-    public Setup For(Operator matrixFree) => this with { entries = null, a = new Lazy<Operator>(matrixFree) };
+    public Setup For(Operator matrixFree) => this with { entries = null, a = new Lazy<Operator>(matrixFree), symmetricPart = new() };
 
     private static Lazy<Operator> OperatorOf(Workspace workspace, HostMatrix matrix) => new(() => matrix.ToOperator(workspace));
 }

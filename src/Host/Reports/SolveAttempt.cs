@@ -34,7 +34,7 @@ public sealed class SolveAttempt
     /// <summary>Why it was chosen, in words.</summary>
     public string Reason => route.Reason;
 
-    /// <summary>Whether its preconditioner or weight was left from an earlier solve, so that none had to be built.</summary>
+    /// <summary>Whether its preconditioner or its weight was left from an earlier solve, of this matrix or of an earlier one.</summary>
     public bool ReusedSetup { get; }
 
     /// <summary>The levels of its multigrid hierarchy, finest first. It is empty if there is none.</summary>

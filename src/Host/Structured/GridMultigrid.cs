@@ -20,20 +20,17 @@ internal sealed class GridMultigrid
 
     private readonly ComputeDevice device;
     private readonly List<Level> levels = [];
-    private readonly List<GridInterpolation> interpolations = [];
     private readonly GridLevel lastLine;
 
-    private GridMultigrid(Workspace workspace, HostStencil stencil, GridMultigrid? twin)
+    private GridMultigrid(Workspace workspace, HostStencil stencil)
     {
         device = workspace.Device;
         while (stencil.Shape.LineCount > 1)
         {
-            var interpolation = twin?.interpolations[levels.Count] ?? new GridInterpolation(workspace, stencil);
+            var interpolation = new GridInterpolation(workspace, stencil);
             var coarse = GridGalerkin.Coarsen(workspace, stencil, interpolation);
-            var transfer = twin?.levels[levels.Count].Transfer ?? new GridTransfer(
-                interpolation.Coarsening, workspace.Share(interpolation.Weights));
-            int size = coarse.Shape.Size, sweeps = twin?.levels[levels.Count].Sweeps ?? SweepsFor(stencil, levels.Count);
-            interpolations.Add(interpolation);
+            var transfer = new GridTransfer(interpolation.Coarsening, workspace.Move(interpolation.Weights));
+            int size = coarse.Shape.Size, sweeps = SweepsFor(stencil, levels.Count);
             levels.Add(new Level(stencil.Factor(), transfer, transfer.Coarsening.Colours(), workspace.Vector(size), workspace.Vector(size))
             {
                 Sweeps = sweeps,
@@ -45,26 +42,34 @@ internal sealed class GridMultigrid
         lastLine = stencil.Factor();
     }
 
+    // With each level transposed and the same interpolations, the cycle is the transpose of the original.
+    private GridMultigrid(Workspace workspace, GridMultigrid original)
+    {
+        device = workspace.Device;
+        levels = [.. original.levels.Select(level => level with { Grid = GridTranspose.Of(workspace, level.Grid) })];
+        lastLine = GridTranspose.Of(workspace, original.lastLine);
+    }
+
     /// <summary>For a matrix that is a whole grid in natural order.</summary>
-    public static Operator Create(Setup setup) => Create(setup, matrix => HostStencil.Load(setup.Workspace, matrix));
+    public static Operator Create(Setup setup) => Create(setup, HostStencil.Load(setup.Workspace, setup.Matrix));
 
     /// <summary>For one that fits a box which is periodic, or of which it leaves cells out.</summary>
     public static Operator Create(Setup setup, GridBox box)
     {
         var workspace = setup.Workspace;
-        var cycle = Create(setup, matrix => BoxStencil.Load(workspace, matrix.Csr, box));
+        var cycle = Create(setup, BoxStencil.Load(workspace, setup.Matrix.Csr, box));
         return box is { Rows: { } rows, Cells: { } cells }
             ? Gather.Around(workspace, Gather.Of(workspace, rows), cycle, Gather.Of(workspace, cells), box.Shape.Size)
             : cycle;
     }
 
-    // The cycle for Aᵀ with the interpolations of A is the transpose of the cycle for A.
-    private static Operator Create(Setup setup, Func<HostMatrix, HostStencil> load)
+    private static Operator Create(Setup setup, HostStencil stencil)
     {
-        var (workspace, matrix) = (setup.Workspace, setup.Matrix);
-        var cycle = new GridMultigrid(workspace, load(matrix), null);
+        var workspace = setup.Workspace;
+        var cycle = new GridMultigrid(workspace, stencil);
         setup.Report([.. cycle.levels.Select(level => Summarize(level.Grid, level.Transfer)), Summarize(cycle.lastLine, null)]);
-        return Operator.WithLazyTranspose(cycle.Apply, () => new GridMultigrid(workspace, load(matrix.Transpose(workspace)), cycle).Apply);
+        setup.Charge(SetupCosts.StructuredHierarchy);
+        return Operator.WithLazyTranspose(cycle.Apply, () => new GridMultigrid(workspace, cycle).Apply);
     }
 
     private static HierarchyLevel Summarize(GridLevel level, GridTransfer? transfer)

@@ -25,8 +25,7 @@ internal static unsafe class LineFactors
     {
         for (int k = 0; spikes is not null && k < count; k++)
         {
-            Cut(Widen(west + (k * couplingPitch)), Widen(east + (k * couplingPitch) + length - 1), diagonal + (k * diagonalPitch),
-                spikes + (k * (length + 1)), length);
+            Cut(Widen(west + (k * couplingPitch)), Widen(east + (k * couplingPitch) + length - 1), diagonal + (k * diagonalPitch), length);
         }
 
         for (nint i = 0; i < length; i++)
@@ -43,22 +42,31 @@ internal static unsafe class LineFactors
         for (int k = 0; spikes is not null && k < count; k++)
         {
             double* spike = spikes + (k * (length + 1));
-            CpuLine.Solve(west + (k * couplingPitch), east + (k * couplingPitch), diagonal + (k * diagonalPitch), spike, spike, length);
-            double denominator = 1 + spike[0] + (spike[length] * spike[length - 1]);
-            Normalize(spike, Math.Abs(denominator) > NullPivot ? 1 / denominator : 0, length);
+            FindSpike(west + (k * couplingPitch), east + (k * couplingPitch), diagonal + (k * diagonalPitch), spike, length);
         }
     }
 
-    // The line is T + uvᵀ, with u = (−d₀, 0, ..., its last row's corner) and v = (1, 0, ..., ratio). This leaves T, and u in the spike.
-    [MethodImpl(Inline)]
-    private static void Cut(double firstCorner, double lastCorner, double* diagonal, double* spike, nint length)
+    /// <summary>The spike and ratio of a cyclic line whose tridiagonal part is factored.</summary>
+    [MethodImpl(Hot)]
+    public static void FindSpike<T>(T* west, T* east, double* inversePivots, double* spike, nint length) where T : unmanaged
     {
+        double first = inversePivots[0] != 0 ? 0.5 / inversePivots[0] : 0;
         new Span<double>(spike, (int)length).Clear();
-        spike[0] = -diagonal[0];
-        spike[length - 1] = lastCorner;
-        spike[length] = diagonal[0] != 0 ? -firstCorner / diagonal[0] : 0;
+        spike[0] = -first;
+        spike[length - 1] = Widen(east + length - 1);
+        spike[length] = first != 0 ? -Widen(west) / first : 0;
+        CpuLine.Solve(west, east, inversePivots, spike, spike, length);
+        double denominator = 1 + spike[0] + (spike[length] * spike[length - 1]);
+        Normalize(spike, Math.Abs(denominator) > NullPivot ? 1 / denominator : 0, length);
+    }
+
+    // The line is T + uvᵀ, with u = (−d₀, 0, ..., its last row's corner) and v = (1, 0, ..., ratio). This leaves T.
+    [MethodImpl(Inline)]
+    private static void Cut(double firstCorner, double lastCorner, double* diagonal, nint length)
+    {
+        double ratio = diagonal[0] != 0 ? -firstCorner / diagonal[0] : 0;
         diagonal[0] *= 2;
-        diagonal[length - 1] -= lastCorner * spike[length];
+        diagonal[length - 1] -= lastCorner * ratio;
     }
 
     // A spike decays along its line. It is cut off well before its entries turn subnormal, which would slow every solve.

@@ -46,16 +46,17 @@ internal sealed unsafe record LineSweep : Recipe
         }
 
         var level = stencil.Factor();
-        return Operator.From(
-            (b, x) =>
+        Action<DeviceVector, DeviceVector> Sweep(GridLevel grid, LineSet[] order) => (b, x) =>
+        {
+            foreach (var lines in order)
             {
-                foreach (var lines in sets)
-                {
-                    workspace.Device.Relax(level, lines, b, x);
-                }
-            },
-            (_, _) => throw new ArgumentException(
-                "This method needs the preconditioner's transpose, which the sweep lacks. Use ILU or multigrid."));
+                workspace.Device.Relax(grid, lines, b, x);
+            }
+        };
+
+        // The transpose goes the other way, and so reads the lines that the sweep itself does not.
+        LineSet[] back = [.. Enumerable.Reverse(sets).Select(lines => lines with { Reads = Stencil.OffLine & ~lines.Reads })];
+        return Operator.WithLazyTranspose(Sweep(level, sets), () => Sweep(GridTranspose.Of(workspace, level), back));
     }
 
     // Wavefront w holds the lines with y + slope·z = w, counted from the inflow. None of them may touch another.

@@ -122,7 +122,7 @@ public class MathNetTests
 
     [Theory]
     [InlineData(SolverMethod.Auto, Preconditioner.Custom)]
-    [InlineData(SolverMethod.SelfDualCg, Preconditioner.None)]
+    [InlineData(SolverMethod.SelfDualCg, Preconditioner.Multigrid)]
     public void TheirPreconditionerIsUsedWhereTheMethodCanTakeIt(SolverMethod method, Preconditioner expected)
     {
         var solver = new MathNetSolver(Cases.Options("cpu", method));

@@ -81,11 +81,8 @@ public class MethodTests
     }
 
     [Theory]
-    [InlineData(SolverMethod.BiCg, "transpose")]
-    [InlineData(SolverMethod.Cgne, "transpose")]
     [InlineData(SolverMethod.Minres, "symmetric preconditioner")]
     [InlineData(SolverMethod.Widlund, "only with As itself")]
-    [InlineData(SolverMethod.SelfDualSymmlq, "takes no Sweep")]
     public void APreconditionerThatAMethodCannotUseIsRefused(SolverMethod method, string reason)
     {
         var (a, options) = (Cases.Flow(6, method), Cases.Options("cpu", method) with { Preconditioner = Preconditioner.Sweep });

@@ -84,7 +84,10 @@ public class RecurrenceTests
         var options = Options(method) with { Inner = InnerSolver.Minres, Preconditioner = Preconditioner.Auto };
         var monitor = new ConvergenceMonitor(workspace, state.Stop, Halt.Converged);
         var route = Planner.Plan(system, options)[0];
-        var built = PreparedRoute.Build(route, new Setup(workspace, system.Matrix) { Outer = monitor }).Method;
+        var setup = new Setup(workspace.Child(), system.Matrix) { Outer = monitor };
+        using var prepared = new PreparedRoute(route, setup);
+        prepared.Complete(setup);
+        var built = prepared.Method!;
         var (x, r, b, scalars) =
             (workspace.Vector(system.Size), workspace.Vector(system.Size), workspace.Vector(matrix.RandomB()), workspace.Scalars());
         long Allocated()

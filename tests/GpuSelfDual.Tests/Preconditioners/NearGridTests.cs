@@ -36,7 +36,7 @@ public class NearGridTests
         Assert.All(
             (root.Transpose() * cycle * root).Evd(Symmetricity.Symmetric).EigenValues, value => Assert.InRange(value.Real, 0.5, 1 + 1e-5));
         var backward = general.ToDense(device.Root, a.RowCount, transposed: true);
-        Assert.InRange((forward.Transpose() - backward).FrobeniusNorm() / forward.FrobeniusNorm(), 0, 1e-3);
+        Assert.InRange((forward.Transpose() - backward).FrobeniusNorm() / forward.FrobeniusNorm(), 0, 1e-10);
     }
 
     [Theory]

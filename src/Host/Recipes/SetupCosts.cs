@@ -1,0 +1,11 @@
+
+namespace GpuSelfDual.Recipes;
+
+/// <summary>What a set-up costs, in iterations of the method that it preconditions. They decide how long it outlives its matrix.</summary>
+internal static class SetupCosts
+{
+    public const int StructuredHierarchy = 2;
+    public const int IncompleteFactors = 6;
+    public const int AlgebraicHierarchy = 10;
+    public const int CompleteFactors = 40;
+}
