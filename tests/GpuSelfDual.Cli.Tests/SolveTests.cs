@@ -87,11 +87,18 @@ public sealed class SolveTests : ToolTest
         Assert.Equal("converged", run.List("columns")[0].GetProperty("status").GetString());
     }
 
+    [Fact]
+    public void ASelfDualContenderNamesItsInnerSolverFirst() => Assert.Equal(
+        ["multigrid none", "exact ilu", "jacobi multigrid"],
+        RunJson("compare --problem mild --size 15 --methods sd-cgn+multigrid,sd-cgn+ilu,sd-cgn+jacobi+multigrid").Exits(0).List("results")
+            .Select(result => $"{result.GetProperty("inner")} {result.GetProperty("preconditioner")}"));
+
     [Theory]
     [InlineData("--method sd-cgn --inner jacobi --iterated", true)]
     [InlineData("--method sd-cgn --inner jacobi", false)]
     [InlineData("--method sd-cgn --iterated false", false)]
-    [InlineData("--method sd-cgn", true)]
+    [InlineData("--method sd-cgn --preconditioner none", true)]
+    [InlineData("--method sd-cgn", false)]
     public void IteratedIsChosenOnlyWhenLeftOpen(string flags, bool expected) =>
         Assert.Equal(
             expected, RunJson($"solve --problem mild --size 15 {flags}").Exits(0).Json.GetProperty("iterated").GetBoolean());
