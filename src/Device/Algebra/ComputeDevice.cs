@@ -71,6 +71,11 @@ internal abstract class ComputeDevice : IDisposable
     /// <summary>x += P·coarse, except on the last colour, which the next relaxation overwrites unread.</summary>
     public abstract void Prolong(GridLevel level, GridTransfer transfer, DeviceVector coarse, DeviceVector x);
 
+    /// <summary>Readies the calling thread for this device. Each call from a user starts with it.</summary>
+    public virtual void Enter()
+    {
+    }
+
     public virtual void Dispose()
     {
         Root.Dispose();

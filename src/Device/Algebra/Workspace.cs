@@ -92,7 +92,19 @@ internal sealed class Workspace(ComputeDevice device, Workspace? parent = null) 
         {
             var last = owned[^1];
             owned.RemoveAt(owned.Count - 1);
-            last.Dispose();
+            Free(last);
+        }
+    }
+
+    private static void Free(IDisposable item)
+    {
+        try
+        {
+            item.Dispose();
+        }
+        catch (Exception error) when (GpuFailure.Is(error))
+        {
+            // A failed GPU refuses even to free. The host's memory must still go.
         }
     }
 

@@ -10,8 +10,21 @@ internal static class GpuFailure
     /// <summary>Whether an exception is ILGPU's report of a failed driver call or compilation.</summary>
     public static bool Is(Exception error) => error is AcceleratorException or InternalCompilerException;
 
-    public static DeviceException Explain(Exception failure) => new(
-        $"The GPU failed: {failure.Message}. Check it with nvidia-smi, or use the cpu device.",
-        failure,
-        isOutOfMemory: failure is CudaException { Error: nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY) });
+    public static DeviceException Explain(Exception failure)
+    {
+        string? code = (failure.GetBaseException() as CudaException)?.Error;
+        string message = $"The GPU failed: {failure.GetBaseException().Message.TrimEnd('.')}. {Cure(code)}, or use the cpu device.";
+        return new(message, failure, isOutOfMemory: code == nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY));
+    }
+
+    // ILGPU gives the number of a code that it has no name for.
+    private static string Cure(string? code) => code switch
+    {
+        nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY) => "It is out of memory: free some",
+        "46" or "CUDA_ERROR_DEVICE_UNAVAILABLE" => "Another process holds it in exclusive mode: wait for that",
+        "221" or "CUDA_ERROR_JIT_COMPILER_NOT_FOUND" =>
+            "The driver's PTX compiler is missing: install libnvidia-ptxjitcompiler, in the container if there is one",
+        nameof(CudaError.CUDA_ERROR_LAUNCH_TIMEOUT) => "A display's watchdog may have stopped a kernel: take a GPU with no display",
+        _ => "Check it with nvidia-smi",
+    };
 }

@@ -1,5 +1,7 @@
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Failures;
 using ILGPU;
+using ILGPU.Backends.PTX;
 using ILGPU.Runtime;
 using ILGPU.Runtime.CPU;
 using ILGPU.Runtime.Cuda;
@@ -9,7 +11,10 @@ namespace GpuSelfDual.Devices.Gpu;
 /// <summary>The process's accelerators. Each is opened on first use and kept, along with its compiled kernels.</summary>
 internal static class Accelerators
 {
-    private static readonly Lazy<(Context? Context, string? Problem)> Cuda = new(FindCuda);
+    private const string NoDynamicCode = "ILGPU generates code at run time, which this program's settings forbid. "
+        + "Set PublishAot to false; in a single-file program, add the line #:property PublishAot=false";
+
+    private static readonly Lazy<Discovery> Cuda = new(FindCuda);
     private static readonly Dictionary<int, Accelerator> OpenGpus = [];
 
     // ILGPU's default CPU device emulates 16 threads with as many real ones, and is over ten times slower than two.
@@ -19,12 +24,17 @@ internal static class Accelerators
         return device.CreateCPUAccelerator(Context.Create(builder => builder.CPU(device)), CPUAcceleratorMode.Parallel);
     });
 
-    public static Accelerator Emulator => LazyEmulator.Value;
+    public static Accelerator Emulator => RuntimeFeature.IsDynamicCodeSupported
+        ? LazyEmulator.Value
+        : throw new DeviceException($"The emulator is unavailable: {NoDynamicCode}.");
 
     /// <summary>Why CUDA cannot be used, or null if it can.</summary>
     public static string? CudaProblem => Cuda.Value.Problem;
 
-    public static IReadOnlyList<CudaDevice> Gpus => Cuda.Value.Context is { } context ? [.. context.Devices.OfType<CudaDevice>()] : [];
+    /// <summary>Whether the driver has a GPU, even if that cannot be used.</summary>
+    public static bool HasGpu => Cuda.Value.HasGpu;
+
+    public static IReadOnlyList<CudaDevice> Gpus => Cuda.Value.Gpus;
 
     public static Accelerator Gpu(int index)
     {
@@ -44,48 +54,74 @@ internal static class Accelerators
         }
     }
 
-    // ILGPU swallows the driver's errors while it looks for devices, so the driver is asked directly first.
-    private static (Context?, string?) FindCuda()
+    /// <summary>Has the next solver open a dead GPU afresh. It is not disposed, since other solvers may still hold it.</summary>
+    public static void ForgetDead()
     {
-        if (AskDriver() is { } problem)
+        lock (OpenGpus)
         {
-            return (null, problem);
+            foreach (var (index, _) in OpenGpus.Where(entry => IsDead(entry.Value)).ToArray())
+            {
+                OpenGpus.Remove(index);
+            }
+        }
+    }
+
+    // After a kernel's fault, every call to its context fails.
+    private static bool IsDead(Accelerator gpu)
+    {
+        try
+        {
+            CudaDriver.CurrentContext = gpu.NativePtr;
+            gpu.Synchronize();
+            return false;
+        }
+        catch (CudaException)
+        {
+            return true;
+        }
+    }
+
+    private static Discovery FindCuda()
+    {
+        if (CudaDriver.Start() is { } problem)
+        {
+            return new Discovery(problem) { HasGpu = false };
+        }
+
+        if (!RuntimeFeature.IsDynamicCodeSupported)
+        {
+            return new Discovery(NoDynamicCode);
         }
 
         try
         {
-            var context = Context.Create(builder => builder.Cuda());
-            return context.Devices.OfType<CudaDevice>().Any()
-                ? (context, null)
-                : (null, "the driver has a GPU, but none that ILGPU 1.5.3 supports");
+            // ILGPU's builder would look for GPUs too, but on WSL only one builder in a process can, and that is left to the user.
+            CudaDriver.LendToIlgpu();
+            CudaDevice[] gpus = [.. CudaDevice.GetDevices(IsSupported).OfType<CudaDevice>()];
+            return gpus.Length > 0
+                ? new Discovery(null) { Gpus = gpus, Context = Context.Create(_ => { }) }
+                : new Discovery("the driver has a GPU, but none that ILGPU 1.5.3 supports");
         }
-        catch (Exception error) when (error is AcceleratorException or NotSupportedException)
+        catch (Exception error) when (GpuFailure.Is(error) || error is NotSupportedException)
         {
-            return (null, $"ILGPU could not use the driver ({error.Message})");
+            return new Discovery($"ILGPU could not use the driver ({error.Message})");
+        }
+        catch (TypeInitializationException error)
+        {
+            return new Discovery($"ILGPU could not start ({error.GetBaseException().Message}). If the program is trimmed, turn that off");
         }
     }
 
-    private static unsafe string? AskDriver()
+    private static bool IsSupported(CudaDevice gpu) =>
+        gpu is { Architecture: not null, InstructionSet: { } instructions }
+        && PTXCodeGenerator.SupportedInstructionSets.Contains(instructions);
+
+    private sealed record Discovery(string? Problem)
     {
-        const int NoDevice = 100;
-        string library = OperatingSystem.IsWindows() ? "nvcuda.dll" : "libcuda.so";
-        if (!NativeLibrary.TryLoad(library, out nint driver))
-        {
-            return NativeLibrary.TryLoad("libcuda.so.1", out _)
-                ? "the driver's libcuda.so.1 is installed, but ILGPU loads it as libcuda.so; add a symbolic link of that name"
-                : $"no NVIDIA driver is installed ({library} was not found)";
-        }
+        public bool HasGpu { get; init; } = true;
 
-        if (!NativeLibrary.TryGetExport(driver, "cuInit", out nint initialize))
-        {
-            return $"{library} is not an NVIDIA driver";
-        }
+        public CudaDevice[] Gpus { get; init; } = [];
 
-        return ((delegate* unmanaged<uint, int>)initialize)(0) switch
-        {
-            0 => null,
-            NoDevice => "the NVIDIA driver sees no GPU (check nvidia-smi and CUDA_VISIBLE_DEVICES)",
-            int code => $"the NVIDIA driver failed to start, with error {code} ({(CudaError)code})",
-        };
+        public Context? Context { get; init; }
     }
 }

@@ -30,6 +30,7 @@ internal sealed class GpuDevice : ComputeDevice
         this.accelerator = accelerator;
         try
         {
+            Enter();
             Stream = useDefaultStream ? accelerator.DefaultStream : Root.Own(accelerator.CreateStream());
             scalars = Root.Upload<double>(scalarMirror).View();
             var partialSums = Root.Own(Allocate<double>(CommandQueue.PendingDots * PassKernel.MaxGroups));
@@ -136,6 +137,22 @@ internal sealed class GpuDevice : ComputeDevice
 
     public override void Prolong(GridLevel level, GridTransfer transfer, DeviceVector coarse, DeviceVector x) =>
         Begin().Prolong(transfer, coarse, x);
+
+    // ILGPU sets the context only when its own record of the thread changes, which another CUDA library does not update.
+    public override void Enter()
+    {
+        if (accelerator is CudaAccelerator { IsDisposed: false })
+        {
+            CudaDriver.CurrentContext = accelerator.NativePtr;
+        }
+    }
+
+    public override void Dispose()
+    {
+        using var scope = accelerator is CudaAccelerator ? ContextScope.Begin() : default;
+        Enter();
+        base.Dispose();
+    }
 
     private GpuLauncher Begin()
     {

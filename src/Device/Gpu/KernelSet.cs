@@ -87,13 +87,16 @@ internal sealed class KernelSet
     private Lazy<TLauncher> Load<TLauncher>(Delegate kernel) where TLauncher : Delegate
     {
         methods.Add(kernel.Method);
-        return new(() =>
+        TLauncher Compile()
         {
             // Accelerators of one context share its compiler state.
             lock (accelerator!.Context)
             {
                 return accelerator.LoadKernel(kernel.Method).CreateLauncherDelegate<TLauncher>();
             }
-        });
+        }
+
+        // This mode forgets an exception, so that a load which ran out of memory can be tried again.
+        return new(Compile, LazyThreadSafetyMode.PublicationOnly);
     }
 }

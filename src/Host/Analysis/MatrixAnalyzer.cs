@@ -1,5 +1,6 @@
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Failures;
+using GpuSelfDual.Devices.Gpu;
 using GpuSelfDual.Estimates;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
@@ -55,6 +56,7 @@ internal sealed class MatrixAnalyzer
         var (source, stop) = (new SystemSource(matrix, null), new StopSignal());
         OptionChecks.Validate(options with { TimeLimit = given.TimeLimit }, source);
         stop.Arm(given.TimeLimit, cancellationToken);
+        using var scope = options.Device.KeepContext();
         try
         {
             using var device = options.Device.Open(options.Threads ?? Environment.ProcessorCount);
@@ -68,6 +70,7 @@ internal sealed class MatrixAnalyzer
         }
         catch (Exception error) when (GpuFailure.Is(error))
         {
+            Accelerators.ForgetDead();
             throw GpuFailure.Explain(error);
         }
     }

@@ -1,5 +1,6 @@
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Failures;
+using GpuSelfDual.Devices.Gpu;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Options;
 using GpuSelfDual.Planning;
@@ -44,11 +45,12 @@ internal sealed class SolverSession : IDisposable
     /// <summary>Takes the last solve on to another tolerance. Its limits, its token and its report span both calls.</summary>
     public SolveReport Continue<TVectors>(TVectors vectors, double tolerance) where TVectors : IUserVectors, allows ref struct
     {
+        using var scope = choice.KeepContext();
         try
         {
             return SolveOnDevice(vectors, tolerance);
         }
-        catch (DeviceException failure) when (failure.IsOutOfMemory && choice == SolverDevice.Auto)
+        catch (DeviceException failure) when (choice == SolverDevice.Auto && choice.Resolved != SolverDevice.Cpu)
         {
             choice = SolverDevice.Cpu;
             moveNote = $"The solve moved to the cpu device. {failure.Message}";
@@ -81,6 +83,12 @@ internal sealed class SolverSession : IDisposable
         try
         {
             device ??= state.SetUp(() => choice.Open(Options.Threads ?? Environment.ProcessorCount));
+            device.Enter();
+            if (choice.UnusedGpu is { } problem)
+            {
+                state.Note($"The GPU is not used: {problem}.");
+            }
+
             engine ??= state.SetUp(() => new SolveEngine(device, Options, state, Size));
             return engine.Solve(source, vectors, tolerance);
         }
@@ -92,6 +100,7 @@ internal sealed class SolverSession : IDisposable
         catch (Exception error) when (GpuFailure.Is(error))
         {
             Dispose();
+            Accelerators.ForgetDead();
             throw GpuFailure.Explain(error);
         }
     }

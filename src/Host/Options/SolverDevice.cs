@@ -16,7 +16,7 @@ public sealed record SolverDevice
     private SolverDevice(string name, int? gpu = null, Accelerator? accelerator = null) =>
         (this.name, this.gpu, Accelerator) = (name, gpu, accelerator);
 
-    /// <summary>The first NVIDIA GPU if there is one, otherwise the CPU. A solve that outgrows the GPU moves to the CPU.</summary>
+    /// <summary>The first NVIDIA GPU if there is one, otherwise the CPU. A solve moves to the CPU if the GPU is full or fails.</summary>
     public static SolverDevice Auto { get; } = new("auto");
 
     /// <summary>SIMD code on the host's threads.</summary>
@@ -29,6 +29,9 @@ public sealed record SolverDevice
 
     /// <summary>The device that this one stands for on this machine. It is never <see cref="Auto"/>.</summary>
     internal SolverDevice Resolved => this != Auto ? this : Accelerators.CudaProblem is null ? Cuda() : Cpu;
+
+    /// <summary>Why a GPU that is there goes unused, or null.</summary>
+    internal string? UnusedGpu => this == Auto && Accelerators.HasGpu ? Accelerators.CudaProblem : null;
 
     /// <summary>An NVIDIA GPU, by its number.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The number is negative.</exception>
@@ -63,6 +66,9 @@ public sealed record SolverDevice
 
     /// <summary>"auto", "cpu", "emulator", "cuda:N", or the name of your accelerator.</summary>
     public override string ToString() => name;
+
+    /// <summary>Begins a call that may change the thread's CUDA context.</summary>
+    internal ContextScope KeepContext() => this == Cpu || this == Emulator ? default : ContextScope.Begin();
 
     internal ComputeDevice Open(int threads)
     {

@@ -7,10 +7,13 @@ namespace GpuSelfDual.Tests;
 public abstract class SimulatorTest : ToolTest
 {
     /// <summary>Settings are the driver's, such as "ARCH=75".</summary>
-    protected static Outcome Simulate(string commandLine, params string[] settings)
+    protected static Outcome Simulate(string commandLine, params string[] settings) => Simulate(["dotnet"], commandLine, settings);
+
+    /// <summary>The launcher is the command that runs the tool's assembly.</summary>
+    protected static Outcome Simulate(string[] launcher, string commandLine, params string[] settings)
     {
         string tool = Path.Combine(AppContext.BaseDirectory, "GpuSelfDual.Cli.dll");
-        var start = new ProcessStartInfo(SharedFiles.Find("cudasim/run"), ["dotnet", tool, .. commandLine.Split(' '), "--json"])
+        var start = new ProcessStartInfo(SharedFiles.Find("cudasim/run"), [.. launcher, tool, .. commandLine.Split(' '), "--json"])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -1,3 +1,4 @@
+using GpuSelfDual.Devices.Gpu;
 using ILGPU;
 using ILGPU.Runtime;
 using ILGPU.Runtime.CPU;
@@ -13,6 +14,23 @@ public class OwnAcceleratorTests
     private static readonly SparseMatrix Chain = Dense.ToSparse(
         MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(
             Size, Size, (i, j) => i == j ? 4 : j == i - 1 ? -1.5 : j == i + 1 ? -0.5 : 0));
+
+    [Fact]
+    public void AnotherLibraryMayChangeTheThreadsContextAndKeepsIt()
+    {
+        using var solver = new SparseSolver(Chain, TestDevices.Options("cuda"));
+        solver.Solve(Chain.RandomB());
+        using var context = NewContext("cuda");
+        using var other = context.CreateCudaAccelerator(0);
+        foreach (nint theirs in (nint[])[other.NativePtr, 0])
+        {
+            // The first solve leaves ILGPU sure that this thread has our context.
+            solver.Solve(Chain.RandomB());
+            CudaDriver.CurrentContext = theirs;
+            solver.Solve(Chain.RandomB()).AssertSolves(Chain, Chain.RandomB());
+            Assert.True(theirs == 0 || theirs == CudaDriver.CurrentContext);
+        }
+    }
 
     [Theory]
     [InlineData("emulator")]

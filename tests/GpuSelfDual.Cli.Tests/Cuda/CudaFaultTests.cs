@@ -1,0 +1,44 @@
+namespace GpuSelfDual.Tests;
+
+/// <summary>The machines that GPUs live in: busy, incomplete, failing, or with a runtime that generates no code.</summary>
+public sealed class CudaFaultTests : SimulatorTest
+{
+    private const string Solve = "solve --problem mild --size 9";
+
+    [Theory]
+    [InlineData("BUSY=1", "exclusive mode")]
+    [InlineData("NO_COMPILER=1", "PTX compiler")]
+    [InlineData("FULL_AT_LOAD=2", "out of memory")]
+    [InlineData("FAULT_AT_LAUNCH=30", "watchdog")]
+    public void AutoMovesToTheCpuAndANamedGpuGivesTheCure(string fault, string cure) => AssertFallsBack(["dotnet"], cure, fault);
+
+    [Fact]
+    public void ARuntimeThatGeneratesNoCodeUsesTheCpu()
+    {
+        File.WriteAllText("aot.json", """
+            {"runtimeOptions": {
+              "framework": {"name": "Microsoft.NETCore.App", "version": "10.0.0"},
+              "configProperties": {"System.Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeSupported": false}}}
+            """);
+        AssertFallsBack(["dotnet", "exec", "--runtimeconfig", Path.GetFullPath("aot.json")], "PublishAot=false");
+    }
+
+    [Fact]
+    public void TheVersionedNameOfTheDriverIsEnough()
+    {
+        const string Script = """ln -s "$CUDASIM_CACHE/libcuda.so" libcuda.so.1 && LD_LIBRARY_PATH=$PWD exec dotnet "$@" """;
+        Assert.Equal("cuda", Simulate(["bash", "-c", Script, "bash"], Solve).Exits(0).Text("device"));
+    }
+
+    [Fact]
+    public void AKernelThatFailedToLoadOnceLoadsLater() =>
+        Assert.Equal("cuda", Simulate($"{Solve} --repeat 2", "FULL_AT_LOAD=2").Exits(0).Text("device"));
+
+    private static void AssertFallsBack(string[] launcher, string cure, params string[] settings)
+    {
+        var automatic = Simulate(launcher, Solve, settings).Exits(0);
+        Assert.Equal("cpu", automatic.Text("device"));
+        Assert.Contains(cure, Assert.Single(automatic.List("notes")).GetString());
+        Assert.Contains(cure, Simulate(launcher, $"{Solve} --device cuda", settings).Exits(3).Text("message"));
+    }
+}
