@@ -11,7 +11,7 @@ namespace GpuSelfDual.Algebraic;
 /// </summary>
 /// <remarks>
 /// For a symmetric matrix all such fill is added, so that the factors exceed A and the cycle is definite if A is. Otherwise,
-/// fill of the sign that an M-matrix gives is added only in rows of centred convection: elsewhere it is harmless.
+/// fill of the sign that an M-matrix gives is added in full only in rows of centred convection.
 /// </remarks>
 internal sealed unsafe class CompensatedIlu(Workspace workspace, LevelMatrix a, EliminationOrder order)
 {
@@ -23,6 +23,10 @@ internal sealed unsafe class CompensatedIlu(Workspace workspace, LevelMatrix a, 
 
     // All fill is added once a row's skew couplings reach this share of its diagonal.
     private const double CentredShare = 1.0 / 3;
+
+    // Fill up to this share of the diagonal is always added. That costs a mesh nothing, but the tight clusters of a circuit are
+    // held by couplings as weak as their fill, and would oscillate.
+    private const double HarmlessShare = 0.02;
 
     public EliminationOrder Order => order;
 
@@ -70,7 +74,7 @@ internal sealed unsafe class CompensatedIlu(Workspace workspace, LevelMatrix a, 
         for (int i = first; i < end; i++)
         {
             int stamp = i + 1;
-            double diagonal = a.Diagonal.Pointer[i], dropped = 0, magnitude = Math.Abs(diagonal), centred = 0;
+            double diagonal = a.Diagonal.Pointer[i], harmful = 0, mild = 0, magnitude = Math.Abs(diagonal), centred = 0;
             row[i] = new Slot(diagonal, stamp);
             for (nint k = starts[i], last = starts[i + 1]; k < last; k++)
             {
@@ -91,7 +95,9 @@ internal sealed unsafe class CompensatedIlu(Workspace workspace, LevelMatrix a, 
                     Slot* slot = row + upperColumns[m];
                     double fill = multiplier * Simd.Widen(upper + m);
                     slot->Value -= fill;
-                    dropped += double.MaxNative(share * fill, -fill) * (slot->Stamp != stamp ? 1 : 0);
+                    fill *= slot->Stamp != stamp ? 1 : 0;
+                    harmful += double.MaxNative(0, -fill);
+                    mild += double.MaxNative(0, fill);
                 }
             }
 
@@ -100,6 +106,7 @@ internal sealed unsafe class CompensatedIlu(Workspace workspace, LevelMatrix a, 
                 upper[k] = (float)row[upperColumns[k]].Value;
             }
 
+            double dropped = harmful + Math.Max(share * mild, Math.Min(mild, HarmlessShare * Math.Abs(diagonal)));
             double pivot = row[i].Value + (diagonal < 0 ? -dropped : dropped);
             bool isSafe = pivot * diagonal > SmallestPivot * diagonal * diagonal;
             inverses[i] = isSafe ? 1 / pivot : magnitude > 0 ? 1 / magnitude : 0;

@@ -17,6 +17,9 @@ internal sealed unsafe class PairwiseAggregation : IDisposable
     // A partner must be coupled at least this strongly beside the strongest neighbour, taken or not.
     private const float Strong = 0.25f;
 
+    // Clusters that are bound far more tightly within than to each other, as in a circuit, stay apart until the next level.
+    private const float WeakestPair = 0.03f;
+
     // A later neighbour must beat an earlier one by this factor, so that rounding does not scatter the pairs of a regular grid.
     private const float Preference = 1.02f;
 
@@ -79,13 +82,16 @@ internal sealed unsafe class PairwiseAggregation : IDisposable
     private int Aggregate(LevelMatrix a, byte[]? fields, int first, Span<int> numbers)
     {
         Load(a, fields, first, numbers.Length);
-        int count = Pair();
+
+        // Couplings between fields swell the diagonal, so that every pair within one would look weak.
+        float least = fields is null ? WeakestPair : 0;
+        int count = Pair(least);
         new ReadOnlySpan<int>(groups, numbers.Length).CopyTo(numbers);
         for (int round = 1; round < Rounds; round++)
         {
             Contract(count);
             new Span<int>(groups, count).Fill(Free);
-            count = Pair();
+            count = Pair(least);
             foreach (ref int number in numbers)
             {
                 number = number == Aggregates.None ? number : groups[number];
@@ -129,7 +135,7 @@ internal sealed unsafe class PairwiseAggregation : IDisposable
 
     // Gives every free node a group, and returns their number. A pair is good if its weight is large beside either mass.
     [MethodImpl(Simd.Hot)]
-    private int Pair()
+    private int Pair(float least)
     {
         int* starts = graph.Starts, neighbours = graph.Neighbours, group = groups;
         float* weights = graph.Weights, inverses = graph.InverseMasses;
@@ -141,7 +147,7 @@ internal sealed unsafe class PairwiseAggregation : IDisposable
                 continue;
             }
 
-            float strongest = 0, best = 0;
+            float strongest = 0, best = least;
             int partner = -1;
             for (int k = starts[i], end = starts[i + 1]; k < end; k++)
             {
@@ -159,7 +165,7 @@ internal sealed unsafe class PairwiseAggregation : IDisposable
                 groupSizes[count] = 2;
                 group[i] = group[partner] = count++;
             }
-            else if (GroupWithRoom(i, strongest) is >= 0 and int host)
+            else if (strongest > least && GroupWithRoom(i, strongest) is >= 0 and int host)
             {
                 groupSizes[group[i] = host]++;
             }
@@ -176,7 +182,7 @@ internal sealed unsafe class PairwiseAggregation : IDisposable
     [MethodImpl(Simd.Hot)]
     private int GroupWithRoom(int i, float strongest)
     {
-        for (int k = graph.Starts[i]; k < graph.Starts[i + 1] && strongest > 0; k++)
+        for (int k = graph.Starts[i]; k < graph.Starts[i + 1]; k++)
         {
             int j = graph.Neighbours[k];
             if (graph.Weights[k] * (graph.InverseMasses[i] + graph.InverseMasses[j]) >= strongest)

@@ -51,6 +51,19 @@ internal sealed class MatrixAnalyzer
             throw new ArgumentException("The matrix is 0 by 0, so there is nothing to analyze.", nameof(matrix));
         }
 
+        try
+        {
+            return RunOnDevice(matrix, given, [], cancellationToken);
+        }
+        catch (DeviceException failure) when (given.Device.CanMoveToCpu)
+        {
+            string[] notes = [$"The analysis moved to the cpu device. {failure.Message}"];
+            return RunOnDevice(matrix, given with { Device = SolverDevice.Cpu }, notes, cancellationToken);
+        }
+    }
+
+    private static MatrixAnalysis RunOnDevice(SparseMatrix matrix, SolverOptions given, string[] notes, CancellationToken cancellationToken)
+    {
         var options =
             new SolverOptions { Device = given.Device, Threads = given.Threads, FactorizationBytes = given.FactorizationBytes };
         var (source, stop) = (new SystemSource(matrix, null), new StopSignal());
@@ -61,7 +74,9 @@ internal sealed class MatrixAnalyzer
         {
             using var device = options.Device.Open(options.Threads ?? Environment.ProcessorCount);
             device.Workers.Checkpoint = stop.ThrowIfStopped;
-            return new MatrixAnalyzer(device.Root, source, options, stop).Analyze();
+            var analyzer = new MatrixAnalyzer(device.Root, source, options, stop);
+            analyzer.notes.AddRange(notes);
+            return analyzer.Analyze();
         }
         catch (SetupException stopped) when (stopped.IsInterruption)
         {

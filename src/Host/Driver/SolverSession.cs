@@ -50,7 +50,7 @@ internal sealed class SolverSession : IDisposable
         {
             return SolveOnDevice(vectors, tolerance);
         }
-        catch (DeviceException failure) when (choice == SolverDevice.Auto && choice.Resolved != SolverDevice.Cpu)
+        catch (DeviceException failure) when (choice.CanMoveToCpu)
         {
             choice = SolverDevice.Cpu;
             moveNote = $"The solve moved to the cpu device. {failure.Message}";

@@ -30,6 +30,8 @@ public sealed record SolverDevice
     /// <summary>The device that this one stands for on this machine. It is never <see cref="Auto"/>.</summary>
     internal SolverDevice Resolved => this != Auto ? this : Accelerators.CudaProblem is null ? Cuda() : Cpu;
 
+    internal bool CanMoveToCpu => this == Auto && Resolved != Cpu;
+
     /// <summary>Why a GPU that is there goes unused, or null.</summary>
     internal string? UnusedGpu => this == Auto && Accelerators.HasGpu ? Accelerators.CudaProblem : null;
 

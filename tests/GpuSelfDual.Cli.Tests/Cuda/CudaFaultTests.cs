@@ -13,6 +13,9 @@ public sealed class CudaFaultTests : SimulatorTest
     public void AutoMovesToTheCpuAndANamedGpuGivesTheCure(string fault, string cure) => AssertFallsBack(["dotnet"], cure, fault);
 
     [Fact]
+    public void SoDoesAnAnalysis() => Assert.Equal("cpu", Simulate("analyze --problem mild --size 9", "BUSY=1").Exits(0).Text("device"));
+
+    [Fact]
     public void ARuntimeThatGeneratesNoCodeUsesTheCpu()
     {
         File.WriteAllText("aot.json", """

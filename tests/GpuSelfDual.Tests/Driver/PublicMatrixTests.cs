@@ -31,5 +31,16 @@ public class PublicMatrixTests
         SparseSolver.Solve(a, TimesOnes(a), Cases.Options(device, SolverMethod.SelfDualCg)).AssertSolves(a, TimesOnes(a));
     }
 
+    [Theory]
+    [InlineData("add20")]
+    [InlineData("memplus")]
+    public void TheTightClustersOfACircuitTakeFewCycles(string name)
+    {
+        var a = MatrixFile.Read(SharedFiles.Find($"matrices/systems/{name}.mtx"));
+        var result = SparseSolver.Solve(a, TimesOnes(a), TestDevices.Options("cpu"));
+        Dense.AssertClose(Cases.Filled(a.RowCount, 1), result.X, 1e-5);
+        Assert.InRange(result.Iterations, 1, 20);
+    }
+
     private static double[] TimesOnes(SparseMatrix a) => a.Multiply(Cases.Filled(a.RowCount, 1));
 }
