@@ -5,6 +5,7 @@ var benchmarks = new Dictionary<string, (string Summary, Action<string[]> Run)>
 {
     ["peers"] = ("[SYSTEM...]  grids and meshes against PETSc and hypre", PeerBenchmark.Run),
     ["steps"] = ("implicit steps in a turning wind, against PETSc reusing its set-up", _ => StepsBenchmark.Run()),
+    ["columns"] = ("eight right-hand sides together, against one", _ => ColumnsBenchmark.Run()),
     ["self-dual"] = ("[SYSTEM...]  SD-CGN against the automatic choice", SelfDualBenchmark.Run),
     ["relatives"] = ("other winds, shapes, stencils and numberings", _ => RelativesBenchmark.Run()),
     ["dotnet"] = ("against Math.NET's BiCgStab and CSparse's LU", _ => DotNetBenchmark.Run()),

@@ -30,15 +30,10 @@ internal sealed record SystemSolve(SolveSummary Summary, double[][] Solutions)
         // What reading or an earlier run left behind would otherwise add to this run's memory and time.
         GC.Collect();
         int count = system.RightHandSides.Count;
-        var (reports, solutions) = (new SolveReport[count], new double[count][]);
         using var solver = new SparseSolver(system.Matrix, options with { Progress = progress });
-        for (int i = 0; i < count; i++)
-        {
-            progress.Begin(count == 1 ? activity : Invariant($"{activity}, column {i + 1} of {count}"), options.Tolerance);
-            solutions[i] = GC.AllocateUninitializedArray<double>(system.Size);
-            reports[i] = solver.Solve(system.RightHandSides[i], solutions[i], guesses?[i % guesses.Length], cancellation);
-        }
-
-        return new SystemSolve(new SolveSummary(reports), solutions);
+        progress.Begin(count == 1 ? activity : Invariant($"{activity}, {count} columns"), options.Tolerance);
+        var results = solver.SolveColumns(
+            system.RightHandSides, guesses is [var only] ? [.. Enumerable.Repeat(only, count)] : guesses, cancellation);
+        return new SystemSolve(new SolveSummary([.. results]), [.. results.Select(result => result.X)]);
     }
 }

@@ -115,6 +115,15 @@ internal sealed unsafe class CpuDevice : ComputeDevice
         }
     }
 
+    /// <summary>y = S·p(ÂᵀÂ)·S·x. It is arranged around a processor's caches, so a GPU takes the same steps as passes.</summary>
+    public void Apply(CpuChebyshev polynomial, DeviceVector x, DeviceVector y, double norm)
+    {
+        if (Begin())
+        {
+            polynomial.Apply(x, y, norm);
+        }
+    }
+
     public override void Relax(GridLevel level, in LineSet lines, DeviceVector b, DeviceVector x)
     {
         if (Begin())

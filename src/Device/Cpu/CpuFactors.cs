@@ -18,6 +18,7 @@ internal sealed unsafe class CpuFactors
     private readonly int[][] colours;
     private readonly Action<int> solveBlock;
     private int step;
+    private bool isBundle;
     private double* b;
     private double* x;
 
@@ -42,6 +43,7 @@ internal sealed unsafe class CpuFactors
     {
         b = rightHandSide.Data();
         x = solution.Data();
+        isBundle = solution.Length > inversePivots.Length;
         for (step = 0; step < 2 * colours.Length; step++)
         {
             workers.For(Blocks.Length, solveBlock);
@@ -51,7 +53,11 @@ internal sealed unsafe class CpuFactors
     private void SolveBlock(int index)
     {
         nint first = (nint)Blocks[index] * blockLength, end = Math.Min(inversePivots.Length, first + blockLength);
-        if (IsForward)
+        if (isBundle)
+        {
+            (IsForward ? lower : upper).SolveBundle(inversePivots.Pointer, IsForward ? b : null, x, first, end);
+        }
+        else if (IsForward)
         {
             lower.Forward(inversePivots.Pointer, b, x, first, end);
         }

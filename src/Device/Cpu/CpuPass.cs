@@ -108,13 +108,17 @@ internal sealed unsafe class CpuPass
     [MethodImpl(Inline)]
     private void Multiply(DeviceMatrix matrix, double* x, double* y, nint first, nint end)
     {
-        if (matrix is SlicedMatrix sliced)
+        switch (matrix)
         {
-            sliced.Multiply(x, y, first, end);
-        }
-        else
-        {
-            CpuProducts.Multiply((DiagonalMatrix)matrix, pass.Length, x, y, first, end);
+            case SlicedMatrix sliced when sliced.Rows == pass.Length:
+                sliced.Multiply(x, y, first, end);
+                break;
+            case SlicedMatrix sliced:
+                sliced.MultiplyBundle(x, y, first / Bundle.Width, end / Bundle.Width);
+                break;
+            default:
+                CpuProducts.Multiply((DiagonalMatrix)matrix, pass.Length, x, y, first, end);
+                break;
         }
     }
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
@@ -37,6 +38,9 @@ internal abstract unsafe class CpuTriangle
 
     /// <summary>x = (I + D⁻¹U)⁻¹x on some rows.</summary>
     public abstract void Backward(double* inversePivots, double* x, nint first, nint end);
+
+    /// <summary>Either of those for a <see cref="Bundle"/>. It goes backward if there is no b.</summary>
+    public abstract void SolveBundle(double* inversePivots, double* b, double* x, nint first, nint end);
 
     // Counts each row's groups, and returns a bound on the distance of an entry from the diagonal.
     [MethodImpl(Hot)]
@@ -93,6 +97,31 @@ internal abstract unsafe class CpuTriangle
                 x[i] = double.MultiplyAddEstimate(inversePivots[i], Subtract(0, offset, value, start[i], start[i + 1], x + i), x[i]);
             }
         }
+
+        [MethodImpl(Hot)]
+        public override void SolveBundle(double* inversePivots, double* b, double* x, nint first, nint end)
+        {
+            int* start = starts.Pointer;
+            TIndex* offset = offsets.Pointer;
+            float* value = values.Pointer;
+            for (nint turn = first; turn < end; turn++)
+            {
+                nint i = b is null ? first + end - 1 - turn : turn;
+                double* row = x + (Bundle.Width * i);
+                var sum = b is null ? default : Load(b + (Bundle.Width * i));
+                for (nint k = (nint)Group * start[i], last = (nint)Group * start[i + 1]; k < last; k += Group)
+                {
+                    var far = Term(offset, value, k, row) + Term(offset, value, k + 1, row) + Term(offset, value, k + 2, row);
+                    sum = sum + far + Term(offset, value, k + 3, row);
+                }
+
+                MulAdd(Vector256.Create(inversePivots[i]), sum, b is null ? Load(row) : default).Store(row);
+            }
+        }
+
+        [MethodImpl(Inline)]
+        private static Vector256<double> Term(TIndex* offset, float* value, nint k, double* row) =>
+            Widen(value + k) * Load(row + (Bundle.Width * nint.CreateTruncating(offset[k])));
 
         // The values are stored negated, so this adds.
         [MethodImpl(Inline)]

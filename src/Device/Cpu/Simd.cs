@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
@@ -62,6 +63,23 @@ internal static unsafe class Simd
     [MethodImpl(Inline)]
     public static Vector128<float> Narrow(Vector256<double> values) =>
         Avx.IsSupported ? Avx.ConvertToVector128Single(values) : Vector128.Narrow(values.GetLower(), values.GetUpper());
+
+    /// <summary>The place of a value in a short list, or −1. It reads up to seven items past the end.</summary>
+    [MethodImpl(Inline)]
+    public static int IndexOf(int* list, int count, int value)
+    {
+        for (int k = 0; k < count; k += Vector256<int>.Count)
+        {
+            uint matches = Vector256.Equals(Vector256.Load(list + k), Vector256.Create(value)).ExtractMostSignificantBits();
+            if (matches != 0)
+            {
+                int place = k + BitOperations.TrailingZeroCount(matches);
+                return place < count ? place : -1;
+            }
+        }
+
+        return -1;
+    }
 
     /// <summary>Asks for a cache line ahead of its use. Any address is safe.</summary>
     [MethodImpl(Inline)]

@@ -17,6 +17,8 @@ internal abstract unsafe record SlicedMatrix : DeviceMatrix
 {
     private const int SlicesPerRange = 1024;
 
+    public int Rows { get; private init; }
+
     /// <summary>Columns count from their slice's lowest, and take 16 bits if every slice's fit.</summary>
     public static SlicedMatrix Pack<T>(Workspace workspace, HostRows<T> a, DeviceArray<double>? diagonal) where T : unmanaged
     {
@@ -31,12 +33,15 @@ internal abstract unsafe record SlicedMatrix : DeviceMatrix
         }
 
         return Array.TrueForAll(spans, span => span <= ushort.MaxValue)
-            ? new Of<T, ushort>(workspace, a, starts, bases, Width * steps, diagonal)
-            : new Of<T, int>(workspace, a, starts, bases, Width * steps, diagonal);
+            ? new Of<T, ushort>(workspace, a, starts, bases, Width * steps, diagonal) { Rows = a.Rows }
+            : new Of<T, int>(workspace, a, starts, bases, Width * steps, diagonal) { Rows = a.Rows };
     }
 
     /// <summary>y = Ax on rows first to end. The first starts a slice.</summary>
     public abstract void Multiply(double* x, double* y, nint first, nint end);
+
+    /// <summary>The same for a <see cref="Bundle"/>.</summary>
+    public abstract void MultiplyBundle(double* x, double* y, nint first, nint end);
 
     // Finds each slice's longest row and lowest column, and returns the widest span of columns in one.
     [MethodImpl(Hot)]
@@ -123,6 +128,42 @@ internal abstract unsafe record SlicedMatrix : DeviceMatrix
             if (diagonal is not null)
             {
                 CpuVectors.AddProduct(y, diagonal.Data(), x, first, end);
+            }
+        }
+
+        [MethodImpl(Hot)]
+        public override void MultiplyBundle(double* x, double* y, nint first, nint end)
+        {
+            int* start = starts.Pointer + (first / Width), lowest = bases.Pointer + (first / Width);
+            TIndex* column = columns.Pointer + ((nint)Width * *start);
+            T* value = values.Pointer + ((nint)Width * *start);
+            double* own = diagonal is null ? null : diagonal.Data();
+            for (nint i = first; i < end; i += Width, start++)
+            {
+                var near = (Vector256<double>*)x + *lowest++;
+                Vector256<double> s0 = default, s1 = default, s2 = default, s3 = default;
+                for (int steps = start[1] - start[0]; steps > 0; steps--, column += Width, value += Width)
+                {
+                    var entries = Load(value);
+                    s0 = MulAdd(Vector256.Shuffle(entries, Vector256.Create(0L)), near[At(column)], s0);
+                    s1 = MulAdd(Vector256.Shuffle(entries, Vector256.Create(1L)), near[At(column + 1)], s1);
+                    s2 = MulAdd(Vector256.Shuffle(entries, Vector256.Create(2L)), near[At(column + 2)], s2);
+                    s3 = MulAdd(Vector256.Shuffle(entries, Vector256.Create(3L)), near[At(column + 3)], s3);
+                }
+
+                StoreBundle(s0, own, x, y, i, end);
+                StoreBundle(s1, own, x, y, i + 1, end);
+                StoreBundle(s2, own, x, y, i + 2, end);
+                StoreBundle(s3, own, x, y, i + 3, end);
+            }
+        }
+
+        [MethodImpl(Inline)]
+        private static void StoreBundle(Vector256<double> sum, double* diagonal, double* x, double* y, nint i, nint end)
+        {
+            if (i < end)
+            {
+                (diagonal is null ? sum : sum + (diagonal[i] * Load(x + (Bundle.Width * i)))).Store(y + (Bundle.Width * i));
             }
         }
 

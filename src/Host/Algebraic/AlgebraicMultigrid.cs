@@ -27,6 +27,7 @@ internal sealed record AlgebraicMultigrid : Recipe
         setup.Charge(MayCoarsen ? SetupCosts.AlgebraicHierarchy : SetupCosts.IncompleteFactors);
 
         Action<DeviceVector, DeviceVector> Cycle(bool isTransposed) => new VCycle(workspace, isTransposed, SmoothsBySweeps).From(finest);
-        return Operator.WithLazyTranspose(Cycle(isTransposed: false), () => Cycle(isTransposed: true)).Times(scale);
+        var cycle = Operator.WithLazyTranspose(Cycle(isTransposed: false), () => Cycle(isTransposed: true));
+        return cycle.ForBundles(!SmoothsBySweeps).Times(scale);
     }
 }

@@ -1,6 +1,4 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Layouts;
@@ -40,17 +38,8 @@ internal sealed unsafe class SparsePattern
     public static int Find(int* starts, int* columns, int row, int column)
     {
         // The margin of a host array makes it safe to read past its last row.
-        for (int k = starts[row], end = starts[row + 1]; k < end; k += Vector256<int>.Count)
-        {
-            uint matches = Vector256.Equals(Vector256.Load(columns + k), Vector256.Create(column)).ExtractMostSignificantBits();
-            if (matches != 0)
-            {
-                int place = k + BitOperations.TrailingZeroCount(matches);
-                return place < end ? place : -1;
-            }
-        }
-
-        return -1;
+        int place = Simd.IndexOf(columns + starts[row], starts[row + 1] - starts[row], column);
+        return place < 0 ? -1 : starts[row] + place;
     }
 
     /// <summary>The range that holds some rows of a square matrix and all their columns, which must be sorted.</summary>

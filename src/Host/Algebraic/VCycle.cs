@@ -31,21 +31,19 @@ internal sealed class VCycle(Workspace workspace, bool isTransposed, bool smooth
         var restriction = OnDevice(transfer.Down, isTransposed ? transfer.TransposeP() : transfer.R);
         var interpolation = OnDevice(transfer.Up, isTransposed ? transfer.TransposedR : transfer.P);
         var cycle = From(next);
-        var (r, z) = (workspace.Vector(matrix.Rows), workspace.Vector(matrix.Rows));
-        var (coarseB, coarseX) = (workspace.Vector(next.Matrix.Rows), workspace.Vector(next.Matrix.Rows));
+        var (residual, step) = (new WorkVector(workspace, matrix.Rows), new WorkVector(workspace, matrix.Rows));
+        var (coarseB, coarseX) = (new WorkVector(workspace, next.Matrix.Rows), new WorkVector(workspace, next.Matrix.Rows));
         return (b, x) =>
         {
+            bool isBundle = b.Length > matrix.Rows;
+            var (r, z) = (residual.For(isBundle), step.For(isBundle));
             smooth(b, x);
-
-            a.Multiply(x, r);
-            r.Set(b - r);
-            restriction.Multiply(r, coarseB);
-            cycle(coarseB, coarseX);
-            interpolation.Multiply(coarseX, z);
+            a.Residual(b, x, r);
+            restriction.Multiply(r, coarseB.For(isBundle));
+            cycle(coarseB.For(isBundle), coarseX.For(isBundle));
+            interpolation.Multiply(coarseX.For(isBundle), z);
             x.Add(z);
-
-            a.Multiply(x, r);
-            r.Set(b - r);
+            a.Residual(b, x, r);
             smooth(r, z);
             x.Add(z);
         };

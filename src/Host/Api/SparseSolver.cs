@@ -82,10 +82,34 @@ public sealed class SparseSolver : IDisposable
         ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> initialGuess = default, CancellationToken cancellationToken = default)
     {
         using var use = Use();
-        CheckLengths(b.Length, x.Length, initialGuess.Length);
-        Require.Finite(b, nameof(b));
-        Require.Finite(initialGuess, nameof(initialGuess));
+        CheckVectors(b, x.Length, initialGuess);
         return session.Solve(new HostVectors(b, x, initialGuess), cancellationToken);
+    }
+
+    /// <summary>
+    /// Solves for several right-hand sides, and gives a result for each. On a large mesh on the CPU they share each trip through
+    /// the matrix, which is faster than one solve after another. The limits in the options hold for each column.
+    /// </summary>
+    /// <param name="b">The right-hand sides.</param>
+    /// <param name="initialGuesses">One for each, or null to start from zero.</param>
+    /// <param name="cancellationToken">Stops the running solve and those that remain.</param>
+    /// <exception cref="ArgumentException">A length is wrong, an input is not finite, or the options do not suit the matrix.</exception>
+    /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
+    /// <exception cref="InvalidOperationException">The solver is disposed, or in use by another call.</exception>
+    public IReadOnlyList<SolveResult> SolveColumns(
+        IReadOnlyList<double[]> b, IReadOnlyList<double[]>? initialGuesses = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(b);
+        using var use = Use();
+        Require.Length(initialGuesses?.Count ?? b.Count, b.Count, nameof(initialGuesses));
+        var columns = new ColumnSolve[b.Count];
+        for (int k = 0; k < columns.Length; k++)
+        {
+            columns[k] = new ColumnSolve(b[k], GC.AllocateUninitializedArray<double>(Size), initialGuesses?[k]);
+            CheckVectors(b[k], Size, columns[k].Guess);
+        }
+
+        return [.. session.Solve(columns, cancellationToken).Zip(columns, (report, column) => new SolveResult(report, column.X))];
     }
 
     /// <summary>
@@ -132,6 +156,13 @@ public sealed class SparseSolver : IDisposable
             isDisposed = true;
             session.Dispose();
         }
+    }
+
+    private void CheckVectors(ReadOnlySpan<double> b, int xLength, ReadOnlySpan<double> initialGuess)
+    {
+        CheckLengths(b.Length, xLength, initialGuess.Length);
+        Require.Finite(b, nameof(b));
+        Require.Finite(initialGuess, nameof(initialGuess));
     }
 
     private void CheckLengths(long b, long x, long initialGuess)

@@ -37,14 +37,16 @@ internal sealed class PreparedRoute : IDisposable
     /// <summary>Null until <see cref="Complete"/> succeeds.</summary>
     public IterativeMethod? Method { get; private set; }
 
+    /// <summary>What <see cref="Method"/> was made from.</summary>
+    public MethodParts? Parts { get; private set; }
+
     public IReadOnlyList<string> Notes { get; }
 
     public IReadOnlyList<HierarchyLevel> Hierarchy { get; private set; } = [];
 
-    /// <summary>Builds the preconditioner and the method, in the place of any earlier ones.</summary>
+    /// <summary>Builds the preconditioner and the method, where there are none.</summary>
     public void Complete(Setup setup)
     {
-        DropPreconditioner();
         beyondWeight = workspace.Child();
         var preconditioner = Route.Preconditioner.Build(setup with { Workspace = beyondWeight, M = Weight });
         var parts = new MethodParts(beyondWeight, setup.Size, setup.A, preconditioner)
@@ -55,6 +57,7 @@ internal sealed class PreparedRoute : IDisposable
         };
         Method = MethodCatalog.Create(Route.Method, parts);
         Hierarchy = setup.Hierarchy.AsReadOnly();
+        Parts = parts;
     }
 
     public void DropPreconditioner()
@@ -62,6 +65,7 @@ internal sealed class PreparedRoute : IDisposable
         beyondWeight?.Dispose();
         beyondWeight = null;
         Method = null;
+        Parts = null;
     }
 
     public void Dispose() => workspace.Dispose();

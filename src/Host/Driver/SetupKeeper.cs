@@ -22,6 +22,8 @@ internal sealed class SetupKeeper(ComputeDevice device, SolveState state, Conver
 
     public DeviceSystem System => system!;
 
+    public PreparedRoute? Prepared => prepared;
+
     public Route? Route => prepared?.Route;
 
     /// <summary>Whether something is set up that would serve any matrix with the same symmetric part.</summary>
@@ -92,7 +94,7 @@ internal sealed class SetupKeeper(ComputeDevice device, SolveState state, Conver
 
     public void Record(SolveStatus status, int iterations, double digits) => wear?.Record(status, iterations, digits);
 
-    public void Release()
+    private void Release()
     {
         prepared?.Dispose();
         prepared = null;

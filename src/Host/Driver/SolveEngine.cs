@@ -3,6 +3,7 @@ using GpuSelfDual.Estimates;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Systems;
 using GpuSelfDual.Vocabulary;
+using static System.FormattableString;
 
 namespace GpuSelfDual.Driver;
 
@@ -29,7 +30,7 @@ internal sealed class SolveEngine
         routes = new RouteRunner(setups, cycles, options, state, iterates);
     }
 
-    public SolveReport Solve<TVectors>(SystemSource source, TVectors vectors, double tolerance)
+    public SolveReport Solve<TVectors>(SystemSource source, TVectors vectors, double tolerance, HeadStart? headStart)
         where TVectors : IUserVectors, allows ref struct
     {
         // A callback that threw may have left the device halted.
@@ -56,7 +57,7 @@ internal sealed class SolveEngine
         }
 
         double? errorBound = null;
-        outcome ??= SolveAndBound(out errorBound);
+        outcome ??= SolveAndBound(headStart, out errorBound);
         if (iterates.HoldsGuess && outcome.Status == SolveStatus.Converged && state.Iterations == 0 && options.ResidualReduction is null)
         {
             state.Note(StatusMessages.UnchangedGuess);
@@ -65,6 +66,51 @@ internal sealed class SolveEngine
         iterates.WriteBest(vectors);
         var record = state.Conclude(outcome, device.Name);
         return new SolveReport(record with { Fit = iterates.Best, IsMatrixFree = source.Matrix is null, EnergyErrorBound = errorBound });
+    }
+
+    /// <summary>Null unless the route of the last solve can serve several columns at once.</summary>
+    public BundleRunner? OpenBundle() => BundleRunner.For(device.Root, system!.Solved, setups.Prepared, state.Stop);
+
+    public bool CanShare(BundleRunner bundle) => ReferenceEquals(bundle.Parts, setups.Prepared?.Parts);
+
+    /// <summary>Brings some columns near their solutions together.</summary>
+    public void Share(BundleRunner bundle, ColumnSolve[] columns, int maxIterations)
+    {
+        double goal = options.Tolerance;
+        iterates.Tolerance = options.Tolerance;
+        bundle.Clear();
+        foreach (var (lane, column) in columns.Index())
+        {
+            iterates.Load(column.Vectors);
+            iterates.Begin(system!, column.Vectors, options.ResidualReduction);
+            if (!iterates.HasConverged)
+            {
+                iterates.SetFixedUnknowns();
+                bundle.SetResidual(lane, iterates.R);
+                goal = Math.Min(goal, iterates.Goal);
+            }
+        }
+
+        bundle.Run(goal, Math.Min(maxIterations, options.MaxIterations), options.Progress);
+    }
+
+    // Returns null unless the shared iterations have solved the column.
+    private SolveAttempt? Take(HeadStart start)
+    {
+        if (iterates.HasConverged)
+        {
+            return null;
+        }
+
+        iterates.SetFixedUnknowns();
+        start.Bundle.GetCorrection(start.Lane, iterates.Saved);
+        iterates.Correct();
+        state.Inherit(start.Bundle.History, start.Time);
+        state.Note(Invariant($"{start.Columns} right-hand sides shared their iterations, and the history is that of all together."));
+        var status = iterates.HasConverged ? SolveStatus.Converged : SolveStatus.Stagnated;
+        var attempt = state.Record(routes.Current, status, start.Bundle.History.Count, reusedSetup: true);
+        attempt.Hierarchy = setups.Prepared?.Hierarchy ?? [];
+        return iterates.HasConverged ? attempt : null;
     }
 
     // Puts a new or replaced matrix on the device. Returns null unless that was interrupted.
@@ -125,10 +171,10 @@ internal sealed class SolveEngine
         return iterates.BoundError(bound);
     }
 
-    private SolveAttempt SolveAndBound(out double? errorBound)
+    private SolveAttempt SolveAndBound(HeadStart? headStart, out double? errorBound)
     {
         errorBound = null;
-        var outcome = routes.Run();
+        var outcome = (headStart is null ? null : Take(headStart)) ?? routes.Run();
         if (!options.ComputeErrorBound && options.ErrorBoundTolerance is null)
         {
             return outcome;

@@ -48,6 +48,13 @@ internal sealed class SolveState(IProgress<SolveProgress>? progress)
         HasStalled = false;
     }
 
+    /// <summary>Counts work that was done for this solve before it began.</summary>
+    public void Inherit(IEnumerable<double> history, TimeSpan time)
+    {
+        History.AddRange(history);
+        start -= (long)(time.TotalSeconds * Stopwatch.Frequency);
+    }
+
     /// <summary>Adds a remark to the report, unless it is there already.</summary>
     public void Note(string remark)
     {

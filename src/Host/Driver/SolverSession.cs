@@ -1,6 +1,8 @@
+using System.Diagnostics;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Failures;
 using GpuSelfDual.Devices.Gpu;
+using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Options;
 using GpuSelfDual.Planning;
@@ -12,12 +14,16 @@ namespace GpuSelfDual.Driver;
 /// <summary>Owns a solver's device: opens it for the first solve, and gives it up when it fails.</summary>
 internal sealed class SolverSession : IDisposable
 {
+    // Columns that take longer together than this many times the first alone are finished one by one.
+    private const int SharedIterationsPerSingle = 3;
+
     private readonly SolveState state;
     private SystemSource source;
     private SolverDevice choice;
     private ComputeDevice? device;
     private SolveEngine? engine;
     private string? moveNote;
+    private HeadStart? headStart;
 
     public SolverSession(SystemSource source, SolverOptions options)
     {
@@ -40,6 +46,43 @@ internal sealed class SolverSession : IDisposable
         ObjectDisposedException.ThrowIf(choice.Accelerator is { IsDisposed: true }, typeof(ILGPU.Runtime.Accelerator));
         state.Begin(Options.TimeLimit, cancellationToken);
         return Size == 0 ? NothingToSolve() : Continue(vectors, Options.Tolerance);
+    }
+
+    /// <summary>The first column finds the route. The others then share its iterations in bundles, where that pays.</summary>
+    public List<SolveReport> Solve(ColumnSolve[] columns, CancellationToken cancellationToken)
+    {
+        List<SolveReport> reports = [.. columns.Take(1).Select(first => Solve(first.Vectors, cancellationToken))];
+        using var bundle = columns.Length > 2 && reports[0] is { Converged: true, Iterations: > 0 } ? engine!.OpenBundle() : null;
+        bool mayShare = bundle is not null;
+        try
+        {
+            foreach (var group in columns.Skip(1).Chunk(Bundle.Width))
+            {
+                long before = Stopwatch.GetTimestamp();
+                mayShare &= group.Length > 1;
+                if (mayShare)
+                {
+                    state.Begin(Options.TimeLimit, cancellationToken);
+                    engine!.Share(bundle!, group, SharedIterationsPerSingle * reports[0].Outcome.Iterations);
+                }
+
+                var time = Stopwatch.GetElapsedTime(before) / group.Length;
+                foreach (var (lane, column) in group.Index())
+                {
+                    headStart = mayShare ? new HeadStart(bundle!, lane, group.Length, time) : null;
+                    reports.Add(Solve(column.Vectors, cancellationToken));
+                }
+
+                // A column that needed a new set-up has freed the one that the bundle uses.
+                mayShare = mayShare && engine!.CanShare(bundle!);
+            }
+        }
+        finally
+        {
+            headStart = null;
+        }
+
+        return reports;
     }
 
     /// <summary>Takes the last solve on to another tolerance. Its limits, its token and its report span both calls.</summary>
@@ -90,7 +133,7 @@ internal sealed class SolverSession : IDisposable
             }
 
             engine ??= state.SetUp(() => new SolveEngine(device, Options, state, Size));
-            return engine.Solve(source, vectors, tolerance);
+            return engine.Solve(source, vectors, tolerance, headStart);
         }
         catch (Exception error) when (error is DeviceException or OutOfMemoryException)
         {

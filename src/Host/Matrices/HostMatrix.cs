@@ -15,6 +15,9 @@ internal sealed unsafe class HostMatrix
     private readonly Func<DiagonalStorage?> makeDiagonals;
     private (DiagonalStorage? Storage, GridShape? Grid)? structure;
     private SparseMatrix? csr;
+
+    // For As or Aᵀ, the A whose diagonal they share.
+    private HostMatrix? origin;
     private StrongBox<GridBox?>? box;
 
     /// <summary>The matrix scale·source.</summary>
@@ -76,6 +79,11 @@ internal sealed unsafe class HostMatrix
     /// <summary>A[i, i + offset] for each i, with zeros where that is outside A.</summary>
     public HostArray<double> Band(Workspace owner, int offset)
     {
+        if (offset == 0 && origin is not null)
+        {
+            return origin.Band(owner, 0);
+        }
+
         var band = owner.HostArray<double>(Size);
         var (storage, entries) = (Diagonals, Diagonals is null ? Csr : null);
         workspace.Workers.ForRanges(Size, 1 << 16, [MethodImpl(Simd.Hot)] (first, end) =>
@@ -131,6 +139,6 @@ internal sealed unsafe class HostMatrix
         DiagonalStorage? Storage() => Diagonals is { } own ? own.Blend(owner, alpha, beta) : DiagonalStorage.From(owner, Blended(), 1);
 
         // A box's stencil is symmetric, so whatever A fits, Aᵀ does too.
-        return new(owner, Size, Blended, Storage) { box = box?.Value is null ? null : box };
+        return new(owner, Size, Blended, Storage) { box = box?.Value is null ? null : box, origin = this };
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Matrices;
 
@@ -13,11 +14,13 @@ public sealed class MatrixPattern
     // Every position holds the number of values that are summed there.
     private readonly SparseMatrix positions;
     private readonly int[] slots;
+    private readonly bool isInOrder;
 
     private MatrixPattern(SparseMatrix positions, int[] slots)
     {
         this.positions = positions;
         this.slots = slots;
+        isInOrder = slots.Index().All(slot => slot.Index == slot.Item);
     }
 
     /// <summary>How many values <see cref="ToMatrix"/> takes.</summary>
@@ -61,30 +64,17 @@ public sealed class MatrixPattern
     public SparseMatrix ToMatrix(ReadOnlySpan<double> values)
     {
         Require.Length(values.Length, ValueCount, nameof(values));
-        var entries = new double[positions.NonZeroCount];
-        for (int k = 0; k < values.Length; k++)
+        var entries = isInOrder ? values.ToArray() : new double[positions.NonZeroCount];
+        for (int k = 0; k < values.Length && !isInOrder; k++)
         {
             entries[slots[k]] += values[k];
         }
 
-        // A matrix stores no zeros, so one that has any cannot share the pattern's arrays.
-        return AreAllStorable(entries)
+        // A matrix stores no zeros, so one that has any cannot share the pattern's arrays. Their bits are searched faster.
+        bool hasZero = MemoryMarshal.Cast<double, long>(entries.AsSpan()).ContainsAny(0, long.MinValue);
+        return !hasZero && Require.CountFinite(entries) == entries.Length
             ? new SparseMatrix(positions.RowCount, positions.ColumnCount, positions.Starts, positions.Columns, entries)
             : MatrixAssembly.Normalize(positions.RowCount, positions.ColumnCount, [.. positions.Starts], [.. positions.Columns], entries);
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private static bool AreAllStorable(double[] entries)
-    {
-        foreach (double entry in entries)
-        {
-            if (entry == 0 || !double.IsFinite(entry))
-            {
-                return false;
-            }
-        }
-
-        return true;
     }
 
     private static int Slot(SparseMatrix positions, int row, int column) =>

@@ -24,8 +24,17 @@ internal static class Require
                 Invariant($"The matrix is {matrix.RowCount} by {matrix.ColumnCount}, but it must be square."), nameof(matrix));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Finite(ReadOnlySpan<double> values, string name)
+    {
+        if (CountFinite(values) is var i && i < values.Length)
+        {
+            throw new ArgumentException(Invariant($"{name}[{i}] is {values[i]}. Every entry must be a finite number."), name);
+        }
+    }
+
+    /// <summary>How many of the leading values are finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int CountFinite(ReadOnlySpan<double> values)
     {
         int i = 0;
         while (i + Vector<double>.Count <= values.Length && Vector.AllWhereAllBitsSet(Vector.IsFinite(new Vector<double>(values[i..]))))
@@ -33,12 +42,11 @@ internal static class Require
             i += Vector<double>.Count;
         }
 
-        for (; i < values.Length; i++)
+        while (i < values.Length && double.IsFinite(values[i]))
         {
-            if (!double.IsFinite(values[i]))
-            {
-                throw new ArgumentException(Invariant($"{name}[{i}] is {values[i]}. Every entry must be a finite number."), name);
-            }
+            i++;
         }
+
+        return i;
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Matrices;
 
 namespace GpuSelfDual;
@@ -113,4 +114,14 @@ public sealed class SparseMatrix
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<double> ValuesOf(int row) => Entries.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
+
+    /// <summary>Lends the arrays, fixed in memory, for the length of a call.</summary>
+    internal unsafe T WithRows<T>(Func<HostRows<double>, T> use)
+    {
+        fixed (int* starts = Starts, columns = Columns)
+        fixed (double* values = Entries)
+        {
+            return use(new HostRows<double>(RowCount, starts, columns, values));
+        }
+    }
 }

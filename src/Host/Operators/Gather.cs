@@ -31,13 +31,14 @@ internal static class Gather
     /// <summary>Goes there, applies an operator of the given size, and comes back. The two ways must be each other's transpose.</summary>
     public static Operator Around(Workspace workspace, DeviceMatrix there, Operator inner, DeviceMatrix back, int innerSize)
     {
-        var (input, output) = (workspace.Vector(innerSize), workspace.Vector(innerSize));
+        var (input, output) = (new WorkVector(workspace, innerSize), new WorkVector(workspace, innerSize));
         Action<DeviceVector, DeviceVector> Of(bool transposed) => (x, y) =>
         {
-            there.Multiply(x, input);
-            inner.Apply(input, output, transposed);
-            back.Multiply(output, y);
+            bool isBundle = x.Length > innerSize;
+            there.Multiply(x, input.For(isBundle));
+            inner.Apply(input.For(isBundle), output.For(isBundle), transposed);
+            back.Multiply(output.For(isBundle), y);
         };
-        return Operator.From(Of(transposed: false), Of(transposed: true));
+        return Operator.From(Of(transposed: false), Of(transposed: true)).ForBundles(inner.TakesBundles);
     }
 }

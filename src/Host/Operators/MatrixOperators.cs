@@ -26,17 +26,11 @@ internal static class MatrixOperators
     }
 
     public static Operator ToOperator(this SparseMatrix matrix, Workspace workspace) =>
-        Operator.WithLazyTranspose(matrix.Upload(workspace).Multiply, () => matrix.TransposeOnDevice(workspace));
+        Operator.WithLazyTranspose(matrix.Upload(workspace).Multiply, () => matrix.TransposeOnDevice(workspace)).ForBundles();
 
     public static Action<DeviceVector, DeviceVector> TransposeOnDevice(this SparseMatrix matrix, Workspace workspace) =>
         matrix.Transpose(workspace.Workers).Upload(workspace).Multiply;
 
-    public static unsafe DeviceMatrix Upload(this SparseMatrix matrix, Workspace workspace)
-    {
-        fixed (int* starts = matrix.Starts, columns = matrix.Columns)
-        fixed (double* values = matrix.Entries)
-        {
-            return workspace.Device.Arrange(workspace, new HostRows<double>(matrix.RowCount, starts, columns, values));
-        }
-    }
+    public static DeviceMatrix Upload(this SparseMatrix matrix, Workspace workspace) =>
+        matrix.WithRows(rows => workspace.Device.Arrange(workspace, rows));
 }

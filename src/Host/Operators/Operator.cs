@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
 
 namespace GpuSelfDual.Operators;
 
@@ -7,8 +8,11 @@ internal abstract class Operator
 {
     public static Operator Identity { get; } = Pointwise((x, y) => y.Set(x));
 
-    /// <summary>Whether it is diagonal, so that applying it costs no more than any other vector update.</summary>
+    /// <summary>Whether it is diagonal, so that it costs no more than any other vector update, and may be applied in place.</summary>
     public bool IsPointwise { get; private init; }
+
+    /// <summary>Whether it may also be applied to a <see cref="Bundle"/>, on the CPU.</summary>
+    public bool TakesBundles { get; private init; }
 
     /// <summary>Overwrites y, which is never x, and leaves x as it was.</summary>
     public abstract void Apply(DeviceVector x, DeviceVector y);
@@ -88,8 +92,11 @@ internal abstract class Operator
             Apply(x, y, transposed);
             y.Set(factor * y);
         };
-        return factor == 1 ? this : From(Of(transposed: false), Of(transposed: true));
+        return factor == 1 ? this : From(Of(transposed: false), Of(transposed: true)).ForBundles(TakesBundles);
     }
+
+    /// <summary>The same operator, known to take bundles or not to.</summary>
+    public Operator ForBundles(bool takesThem = true) => new Delegating(Apply, ApplyTranspose) { TakesBundles = takesThem };
 
     public Operator Transposed() => From(ApplyTranspose, Apply);
 
@@ -108,9 +115,9 @@ internal abstract class Operator
     public Operator AsSymmetric() => Symmetric(Apply);
 
     /// <summary>r = b − Ax.</summary>
-    public void Residual(DeviceVector b, DeviceVector x, DeviceVector r)
+    public void Residual(DeviceVector b, DeviceVector x, DeviceVector r, bool transposed = false)
     {
-        Apply(x, r);
+        Apply(x, r, transposed);
         r.Set(b - r);
     }
 

@@ -32,8 +32,10 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
         if (!measured.IsLines && !measured.IsSymmetric && measured.SuitsJacobiWeight)
         {
             const string Reason = "The symmetric part is diagonally dominant, so its diagonal is a good weight and needs no set-up.";
-            var route = make.SelfDual(SolverMethod.SelfDualCg, InnerSolver.Jacobi, isIterated: true, Reason);
-            yield return route with { Patience = Patiences.CentredConvection };
+            foreach (var route in make.WithDiagonalWeight(SolverMethod.SelfDualCg, Reason))
+            {
+                yield return route;
+            }
         }
 
         if (!measured.IsLines && measured.IsSymmetric && measured.HasPositiveDiagonal)

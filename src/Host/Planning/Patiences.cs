@@ -19,6 +19,9 @@ internal static class Patiences
     /// <summary>Strong centred convection leaves an upwinded or diagonal approximation tens of steps a digit.</summary>
     public const int CentredConvection = 200;
 
+    /// <summary>SD-CGN with Chebyshev steps gains two digits an iteration, unless its estimate of the spectrum is wrong.</summary>
+    public const int Polynomial = 12;
+
     /// <summary>A route with little set-up for a time step, beyond which a stronger one would be the faster.</summary>
     public const int Step = 10;
 

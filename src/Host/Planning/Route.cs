@@ -21,12 +21,14 @@ internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string 
     /// <summary>How As⁻¹ is applied, or null if it is not.</summary>
     public SymmetricInverse? Inverse => (Weight ?? Preconditioner).Layers.OfType<SymmetricInverse>().FirstOrDefault();
 
-    public bool IsIterated => Preconditioner is SameAsWeight or SplittingTransform { IsIterated: true };
+    public bool IsIterated => IsPolynomial || Preconditioner is SameAsWeight or SplittingTransform { IsIterated: true };
+
+    private bool IsPolynomial => Preconditioner.Layers.Last() is ChebyshevPolynomial;
 
     public bool HasExactWeight =>
         Weight is OnSymmetricPart { Approximation: null, Inner: SymmetricInverse { Solver: InnerSolver.Exact, MustBeDefinite: true } };
 
-    public bool NeedsOnlySymmetricPart => Inverse is not null && Preconditioner is not SelfDualInverse;
+    public bool NeedsOnlySymmetricPart => Inverse is not null && Preconditioner is not SelfDualInverse && !IsPolynomial;
 
     /// <summary>Every layer, such as "BiCgStab; preconditioner: rows scaled(multigrid)".</summary>
     public string Description => Method
@@ -44,6 +46,7 @@ internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string 
         string form = string.Join(", ", remarks.OfType<string>());
         return Method
             + (form.Length > 0 ? $" ({form})" : "")
+            + (IsPolynomial ? " with Chebyshev steps" : "")
             + (Preconditioner.Layers.OfType<SplittingInverse>().Any() ? " on the splitting" : "")
             + (Preconditioner.Kind == GpuSelfDual.Preconditioner.None ? "" : $" with {Preconditioner.Kind}");
     }

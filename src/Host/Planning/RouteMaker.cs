@@ -71,6 +71,18 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
         };
     }
 
+    /// <summary>The iterated form with the diagonal as its weight. A large grid takes most of its steps as Chebyshev's.</summary>
+    public IEnumerable<Route> WithDiagonalWeight(SolverMethod method, string reason)
+    {
+        var route = SelfDual(method, InnerSolver.Jacobi, isIterated: true, reason) with { Patience = Patiences.CentredConvection };
+        if (system.Size > SystemSizes.Small && !Measured.HasDenseRow && ChebyshevPolynomial.Suits(system.Solved.Entries!.Given))
+        {
+            yield return route with { Preconditioner = new ChebyshevPolynomial(), Patience = Patiences.Polynomial };
+        }
+
+        yield return route;
+    }
+
     /// <summary>A self-dual method preconditioned by B·As·Bᵀ.</summary>
     public Route SelfDual(SolverMethod method, InnerSolver inner, Recipe b, string reason) =>
         With(method, new SelfDualInverse(b, HasDiagonalWeight: inner == InnerSolver.Jacobi), reason) with

@@ -9,10 +9,10 @@ internal sealed class SelfDualChoice(DeviceSystem system, RouteMaker make)
 {
     private readonly Measurements measured = make.Measured;
 
-    /// <summary>For a method that the user named. There is no route where the weight alone is the faster.</summary>
+    /// <summary>For a method that the user named. There is no route where exact factors of As alone are the faster.</summary>
     public IEnumerable<Route> Routes(SolverMethod method, InnerSolver inner, IEnumerable<Route> approximations, Route factorization)
     {
-        if (measured.SuitsJacobiWeight || measured.IsSymmetric)
+        if (measured.IsSymmetric || (measured.SuitsJacobiWeight && system.Size <= SystemSizes.Small))
         {
             yield break;
         }
@@ -22,10 +22,12 @@ internal sealed class SelfDualChoice(DeviceSystem system, RouteMaker make)
         Route With(InnerSolver weight, Recipe b, Route route) =>
             make.SelfDual(method, weight, b, route.Reason) with { Patience = Math.Max(route.Patience, Patiences.SelfDual) };
 
-        if (cheap != inner && measured.IsModerateStep && system.Solved.Matrix.Grid is null)
+        if (measured.SuitsJacobiWeight || (cheap != inner && measured.IsModerateStep && system.Solved.Matrix.Grid is null))
         {
-            const string Reason = "The mass of a time step makes the diagonal a good weight, which needs no set-up.";
-            yield return make.SelfDual(method, cheap, isIterated: true, Reason) with { Patience = Patiences.CentredConvection };
+            foreach (var route in make.WithDiagonalWeight(method, "The mass of a time step makes the diagonal a good weight."))
+            {
+                yield return route;
+            }
         }
 
         // The others are too weak to bear the squaring of their condition number.

@@ -17,8 +17,7 @@ internal sealed record Twice(Recipe B) : Recipe
         Action<DeviceVector, DeviceVector> Of(bool transposed) => (b, x) =>
         {
             once.Apply(b, x, transposed);
-            a.Apply(x, r, transposed);
-            r.Set(b - r);
+            a.Residual(b, x, r, transposed);
             once.Apply(r, z, transposed);
             x.Add(z);
         };

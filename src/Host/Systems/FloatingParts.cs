@@ -11,9 +11,18 @@ namespace GpuSelfDual.Systems;
 /// </summary>
 internal static class FloatingParts
 {
+    // With a larger share of roots among the rows, labelling the parts is the cheaper test.
+    private const double FewRoots = 0.005;
+    private const int RangeLength = 1 << 16;
+
     public static List<NullVector> Find(Workspace parent, SparseMatrix a)
     {
         using var scratch = parent.Child();
+        if (!MayHaveBalancedRoot(scratch, a))
+        {
+            return [];
+        }
+
         var parts = scratch.HostArray<int>(a.RowCount).Span;
         int count = Label(scratch.Workers, a, parts);
         var (isRight, isLeft) = (new bool[count], new bool[count]);
@@ -40,6 +49,45 @@ internal static class FloatingParts
                where rows is not null
                select new NullVector([.. rows], [.. Enumerable.Repeat(1 / Math.Sqrt(rows.Count), rows.Count)], isRight[part], isLeft[part]),
         ];
+    }
+
+    // The first row of a part has no entry left of the diagonal. Unless such a root or its column sums to zero, no part floats.
+    private static bool MayHaveBalancedRoot(Workspace scratch, SparseMatrix a)
+    {
+        var isRoot = scratch.HostArray<bool>(a.RowCount);
+        scratch.Workers.ForRanges(a.RowCount, RangeLength, [MethodImpl(Simd.Hot)] (first, end) =>
+        {
+            for (int i = first; i < end; i++)
+            {
+                isRoot.Span[i] = a.ColumnsOf(i) is not [var lowest, ..] || lowest >= i;
+            }
+        });
+        int roots = isRoot.Span.Count(true);
+        if (roots > FewRoots * a.RowCount)
+        {
+            return true;
+        }
+
+        var found = scratch.Workers.MapRanges(a.NonZeroCount, RangeLength, (first, end) => InColumns(a, isRoot.Span, first, end));
+        var columns = found.SelectMany(places => places).GroupBy(k => a.Columns[k], k => a.Entries[k]).ToArray();
+        static bool IsBalanced(IEnumerable<double> values) => IsZero(values.Sum(), values.Sum(Math.Abs));
+        return columns.Length < roots || columns.Any(column => IsBalanced(column) || IsBalanced(a.ValuesOf(column.Key).ToArray()));
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static List<int> InColumns(SparseMatrix a, ReadOnlySpan<bool> isChosen, int first, int end)
+    {
+        List<int> places = [];
+        var columns = a.ColumnIndices[..end];
+        for (int k = first; k < columns.Length; k++)
+        {
+            if (isChosen[columns[k]])
+            {
+                places.Add(k);
+            }
+        }
+
+        return places;
     }
 
     // Union-find in which every link points to a lower row, so that one ascending pass can then number the parts.

@@ -103,6 +103,17 @@ internal sealed class Iterates(Workspace workspace, int size)
         areFixedUnknownsSet = true;
     }
 
+    /// <summary>Adds to X a correction that was found elsewhere, and is in <see cref="Saved"/>. It is dropped if it does harm.</summary>
+    public void Correct()
+    {
+        X.Add(Saved);
+        Residual = ConsiderAfterCycle(X);
+        if (!(Residual <= Best.Working))
+        {
+            RestoreBest();
+        }
+    }
+
     /// <summary>Recomputes the residual of X after a cycle, and keeps X, or the saved iterate, if it is the best so far.</summary>
     public void Review(bool alsoSaved)
     {

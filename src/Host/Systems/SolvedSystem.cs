@@ -47,7 +47,7 @@ internal sealed class SolvedSystem
             if (reformulation.OnlyDropsColumns && user.Factor > 0)
             {
                 // No correction moves a fixed unknown, so A itself multiplies as Â would.
-                a = Operator.WithLazyTranspose(a.Apply, () => changed.TransposeOnDevice(workspace));
+                a = Operator.WithLazyTranspose(a.Apply, () => changed.TransposeOnDevice(workspace)).ForBundles(a.TakesBundles);
                 factors.Dispose();
                 factors = null;
             }
