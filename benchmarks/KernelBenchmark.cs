@@ -27,7 +27,7 @@ internal static class KernelBenchmark
         double[] first = [.. Enumerable.Repeat(1.0, n)], second = [.. first], third = [.. first];
         DeviceVector Ones() => device.Root.Vector(first);
         var (p, q, r, x, scalars) = (Ones(), Ones(), Ones(), Ones(), device.Root.Scalars());
-        var (diagonals, csr) = (new HostMatrix(device.Root, a).ToOperator(device.Root), a.ToOperator(device.Root));
+        var (diagonals, csr) = (new HostMatrix(device.Root, a).ToOperator(), a.ToOperator(device.Root));
         (string Name, double BytesPerRow, Action Run)[] kernels =
         [
             ("STREAM triad", 24, () => Parallel.For(0, Threads, part => Triad(first, second, third, part))),

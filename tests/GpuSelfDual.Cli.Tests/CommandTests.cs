@@ -93,7 +93,7 @@ public sealed class CommandTests : ToolTest
             run.List("devices")
                 .Select(device => (device.GetProperty("name").GetString(), device.GetProperty("available").GetBoolean())));
         Assert.All(SolverDevice.List(), info => Assert.Contains(info.Description, text));
-        Assert.StartsWith(Run("solve A.mtx --json").Text("device"), run.Text("auto"));
+        Assert.StartsWith(Run("solve --problem step --size 450 --max-iterations 0 --json").Text("device"), run.Text("auto"));
     }
 
     [Theory]

@@ -38,9 +38,9 @@ internal sealed record KernelCase(
 
         var plane = Matrix(new Grid(side, side), 1, 1);
         yield return new(
-            "stencil product", n, 56.0 * n, workspace => new HostMatrix(workspace, plane).ToOperator(workspace).Apply);
+            "stencil product", n, 56.0 * n, workspace => new HostMatrix(workspace, plane).ToOperator().Apply);
         yield return new(
-            "stencil transpose", n, 56.0 * n, workspace => new HostMatrix(workspace, plane).ToOperator(workspace).ApplyTranspose);
+            "stencil transpose", n, 56.0 * n, workspace => new HostMatrix(workspace, plane).ToOperator().ApplyTranspose);
         yield return Product("CSR product", plane);
         yield return Product("CSR product, uneven rows", Uneven(n));
         yield return Lines("lines along x", Matrix(new Grid(side, side), 10, 1));

@@ -29,7 +29,7 @@ internal sealed class DevicesCommand()
                     output.Field(info.Device.ToString(), (info.IsAvailable ? "" : "unavailable: ") + info.Description);
                 }
 
-                output.Field("auto", $"takes {automatic}");
+                output.Field("auto", automatic == "cpu" ? "takes cpu" : $"takes {automatic} from a million entries on, and cpu below");
             });
         return ExitCode.Success;
     }

@@ -77,6 +77,7 @@ internal sealed class SolveCommand : ToolCommand
             ErrorBoundTolerance = call.Get(errorBoundTolerance),
         };
 
+        options.Device.Prepare(system.LeastEntries(call));
         InputSystem input;
         SystemSolve solve;
         List<string> notes;

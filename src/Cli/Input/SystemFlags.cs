@@ -38,6 +38,13 @@ internal sealed class SystemFlags
     public (string Role, string? Path)[] Inputs(Invocation call) =>
         [("the matrix", call.Get(matrix)), ("the right-hand side", rightHandSide is null ? null : call.Get(rightHandSide.File))];
 
+    /// <summary>How many entries the matrix will at least have, judged by the size of its file.</summary>
+    public long LeastEntries(Invocation call)
+    {
+        const int LongestEntry = 50;
+        return call.Get(matrix) is { } path && File.Exists(path) ? new FileInfo(path).Length / LongestEntry : 0;
+    }
+
     public InputSystem Load(Invocation call, ProgressBar progress)
     {
         var system = (call.Get(matrix), problems.Chosen(call)) switch

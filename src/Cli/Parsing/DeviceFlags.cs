@@ -6,7 +6,10 @@ namespace GpuSelfDual.Cli.Parsing;
 internal sealed class DeviceFlags
 {
     private readonly Option<SolverDevice?> device = Flag.Of<SolverDevice?>(
-        "--device", "NAME", "auto, cuda, cuda:N, cpu or emulator. Default: cuda if there is a GPU, else cpu.", Values.Device);
+        "--device",
+        "NAME",
+        "auto, cuda, cuda:N, cpu or emulator. Default: cuda if there is a GPU and a million entries, else cpu.",
+        Values.Device);
 
     private readonly Option<int?> threads = Flag.Count("--threads", "Host threads. Default: one for each processor.", 1, 1024);
 

@@ -62,14 +62,26 @@ internal abstract class ComputeDevice : IDisposable
     /// <summary>x = T⁻¹b by substitution; b and x may be one vector.</summary>
     public abstract void Solve(TriangularMatrix triangle, DeviceVector b, DeviceVector x);
 
-    /// <summary>Solves each line of the set for x, holding its neighbours fixed: one step of line Gauss-Seidel.</summary>
-    public abstract void Relax(GridLevel level, in LineSet lines, DeviceVector b, DeviceVector x);
+    /// <summary>
+    /// One sweep of line Gauss-Seidel: set by set, solves each line for x with its neighbours held. The sets cover the grid.
+    /// </summary>
+    /// <param name="level">The operator.</param>
+    /// <param name="sweep">The sets.</param>
+    /// <param name="b">The right-hand side.</param>
+    /// <param name="x">The solution.</param>
+    /// <param name="restrictFrom">If given, b first becomes Pᵀ times the residual that a sweep from zero has left there.</param>
+    /// <param name="prolongTo">If given, its x then gains Px, except on its last colour, which its next sweep overwrites unread.</param>
+    public abstract void Relax(
+        GridLevel level, ReadOnlySpan<LineSet> sweep, DeviceVector b, DeviceVector x,
+        FinerLevel? restrictFrom = null, FinerLevel? prolongTo = null);
 
-    /// <summary>coarse = Pᵀ(b − Ax), for an x that one relaxation of each colour has made from zero.</summary>
-    public abstract void Restrict(GridLevel level, GridTransfer transfer, DeviceVector x, DeviceVector coarse);
+    /// <summary>Runs the task for each index below the count, after all queued work, and even while halted.</summary>
+    public abstract void ForEach<TTask>(int count, TTask task) where TTask : unmanaged, ITask;
 
-    /// <summary>x += P·coarse, except on the last colour, which the next relaxation overwrites unread.</summary>
-    public abstract void Prolong(GridLevel level, GridTransfer transfer, DeviceVector coarse, DeviceVector x);
+    /// <summary>Says that such a product will be needed, so that a GPU can compile it while the host sets up.</summary>
+    public virtual void Expect(ProductKind product)
+    {
+    }
 
     /// <summary>Readies the calling thread for this device. Each call from a user starts with it.</summary>
     public virtual void Enter()

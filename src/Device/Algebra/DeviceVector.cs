@@ -11,6 +11,8 @@ internal sealed class DeviceVector(ComputeDevice device, DeviceArray<double> arr
 
     public int Length => Array.Length;
 
+    public Cells<double> Cells => Array.Cells;
+
     public static Combination operator *(Scalar coefficient, DeviceVector vector) => new(new Term(vector, coefficient.Slot, 1));
 
     public static Combination operator *(double coefficient, DeviceVector vector) => new(new Term(vector, Term.NoSlot, coefficient));

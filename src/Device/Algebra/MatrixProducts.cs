@@ -6,11 +6,4 @@ internal static class MatrixProducts
 {
     /// <summary>Queues y = Ax.</summary>
     public static void Multiply(this DeviceMatrix a, DeviceVector x, DeviceVector y) => y.Device.Queue.Add(new Product(a, x, y));
-
-    /// <summary>Queues r = b − Ax.</summary>
-    public static void Residual(this DeviceMatrix a, DeviceVector b, DeviceVector x, DeviceVector r)
-    {
-        a.Multiply(x, r);
-        r.Set(b - r);
-    }
 }

@@ -23,7 +23,10 @@ internal sealed class Workspace(ComputeDevice device, Workspace? parent = null) 
     }
 
     /// <summary>An uninitialised vector.</summary>
-    public DeviceVector Vector(int length) => new(Device, Own(Device.Allocate<double>(length)));
+    public DeviceVector Vector(int length) => new(Device, Array<double>(length));
+
+    /// <summary>Uninitialised memory on the device.</summary>
+    public DeviceArray<T> Array<T>(int length) where T : unmanaged => Own(Device.Allocate<T>(length));
 
     public DeviceVector Vector(ReadOnlySpan<double> values) => new(Device, Upload(values));
 
@@ -39,7 +42,7 @@ internal sealed class Workspace(ComputeDevice device, Workspace? parent = null) 
 
     public DeviceArray<T> Upload<T>(ReadOnlySpan<T> values) where T : unmanaged
     {
-        var array = Own(Device.Allocate<T>(values.Length));
+        var array = Array<T>(values.Length);
         Device.Write(values, array);
         return array;
     }
@@ -92,19 +95,7 @@ internal sealed class Workspace(ComputeDevice device, Workspace? parent = null) 
         {
             var last = owned[^1];
             owned.RemoveAt(owned.Count - 1);
-            Free(last);
-        }
-    }
-
-    private static void Free(IDisposable item)
-    {
-        try
-        {
-            item.Dispose();
-        }
-        catch (Exception error) when (GpuFailure.Is(error))
-        {
-            // A failed GPU refuses even to free. The host's memory must still go.
+            GpuFailure.Free(last);
         }
     }
 

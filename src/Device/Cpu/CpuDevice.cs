@@ -124,29 +124,55 @@ internal sealed unsafe class CpuDevice : ComputeDevice
         }
     }
 
-    public override void Relax(GridLevel level, in LineSet lines, DeviceVector b, DeviceVector x)
+    public override void Relax(
+        GridLevel level, ReadOnlySpan<LineSet> sweep, DeviceVector b, DeviceVector x, FinerLevel? restrictFrom, FinerLevel? prolongTo)
     {
-        if (Begin())
+        if (!Begin())
+        {
+            return;
+        }
+
+        if (restrictFrom is { } from)
+        {
+            grid.Transfer(CpuGrid.Operation.Restrict, from.Grid, from.Transfer, from.X, b);
+        }
+
+        foreach (ref readonly var lines in sweep)
         {
             grid.Relax(level, lines, b, x);
         }
-    }
 
-    public override void Restrict(GridLevel level, GridTransfer transfer, DeviceVector x, DeviceVector coarse)
-    {
-        if (Begin())
+        if (prolongTo is { } to)
         {
-            grid.Transfer(CpuGrid.Operation.Restrict, level, transfer, x, coarse);
+            grid.Transfer(CpuGrid.Operation.Prolong, to.Grid, to.Transfer, to.X, x);
         }
     }
 
-    public override void Prolong(GridLevel level, GridTransfer transfer, DeviceVector coarse, DeviceVector x)
+    public override void ForEach<TTask>(int count, TTask task)
     {
-        if (Begin())
+        const int ChunkLength = 4096;
+        Queue.BeginKernel();
+        if (count <= ChunkLength)
         {
-            grid.Transfer(CpuGrid.Operation.Prolong, level, transfer, x, coarse);
+            RunTask(task, 0, count);
+        }
+        else
+        {
+            ShareTask(task, count, ChunkLength);
         }
     }
+
+    [MethodImpl(Simd.Hot)]
+    private static void RunTask<TTask>(TTask task, int first, int end) where TTask : unmanaged, ITask
+    {
+        for (int index = first; index < end; index++)
+        {
+            task.Run(index);
+        }
+    }
+
+    private void ShareTask<TTask>(TTask task, int count, int length) where TTask : unmanaged, ITask =>
+        Workers.For(((count - 1) / length) + 1, chunk => RunTask(task, chunk * length, (int)Math.Min(count, (chunk + 1L) * length)));
 
     // One thread cannot use all of the memory's bandwidth, nor fault fresh pages in as fast.
     private void Copy<T>(ReadOnlySpan<T> source, Span<T> target) where T : unmanaged

@@ -10,6 +10,19 @@ internal static class GpuFailure
     /// <summary>Whether an exception is ILGPU's report of a failed driver call or compilation.</summary>
     public static bool Is(Exception error) => error is AcceleratorException or InternalCompilerException;
 
+    /// <summary>A failed GPU refuses even to free. Whatever else is to be freed must still go.</summary>
+    public static void Free(IDisposable item)
+    {
+        try
+        {
+            item.Dispose();
+        }
+        catch (Exception error) when (Is(error))
+        {
+            // The failure has been thrown already, or will be at the device's next use.
+        }
+    }
+
     public static DeviceException Explain(Exception failure)
     {
         string? code = (failure.GetBaseException() as CudaException)?.Error;

@@ -50,7 +50,13 @@ internal static class Accelerators
 
         lock (OpenGpus)
         {
-            return OpenGpus.TryGetValue(index, out var open) ? open : OpenGpus[index] = Gpus[index].CreateAccelerator(Cuda.Value.Context!);
+            if (!OpenGpus.TryGetValue(index, out var open))
+            {
+                open = OpenGpus[index] = Gpus[index].CreateAccelerator(Cuda.Value.Context!);
+                KernelSet.For(open).ExpectSolve();
+            }
+
+            return open;
         }
     }
 

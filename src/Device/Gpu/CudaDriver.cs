@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Loader;
+using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
 
 namespace GpuSelfDual.Devices.Gpu;
@@ -25,6 +26,17 @@ internal static unsafe class CudaDriver
 
         // A failure shows in the next call that needs the context.
         set => _ = SetContext != 0 ? ((delegate* unmanaged<nint, int>)SetContext)(value) : 0;
+    }
+
+    /// <summary>
+    /// ILGPU sets the context only when its own record of the thread changes, which another CUDA library does not update.
+    /// </summary>
+    public static void Enter(Accelerator accelerator)
+    {
+        if (accelerator is CudaAccelerator { IsDisposed: false })
+        {
+            CurrentContext = accelerator.NativePtr;
+        }
     }
 
     /// <summary>Starts the driver. Returns why that failed, or null.</summary>

@@ -11,6 +11,10 @@ internal sealed class GpuArray<T>(ArrayView<T> view, IDisposable? owner) : Devic
 {
     public ArrayView<T> View { get; } = view;
 
+    public override Cells<T> Cells { get; } = view is IContiguousArrayView { Length: > 0 } whole
+        ? new(whole.Buffer.NativePtr + whole.IndexInBytes)
+        : default;
+
     public override void Dispose() => owner?.Dispose();
 }
 
@@ -21,11 +25,8 @@ internal static class GpuArray
     public static ArrayView<double> View(this DeviceVector vector) => vector.Array.View();
 
     public static CsrView<DoubleValues> View(this CsrMatrix matrix) =>
-        new(matrix.Starts.View(), matrix.Columns.View(), new(matrix.Values.View()));
+        new(matrix.Starts.View(), matrix.Columns.View(), new(matrix.Values.View()), matrix.LongRows?.Cells ?? default);
 
     public static CsrView<SingleValues> View(this SingleMatrix matrix) =>
-        new(matrix.Starts.View(), matrix.Columns.View(), new(matrix.Values.View()));
-
-    public static GridKernels.LevelView View(this GridLevel level) =>
-        new(level.Shape, level.Scale, level.Coefficients.View(), level.InversePivots.View(), level.Spikes.View());
+        new(matrix.Starts.View(), matrix.Columns.View(), new(matrix.Values.View()), matrix.LongRows?.Cells ?? default);
 }

@@ -7,7 +7,6 @@ using GpuSelfDual.Devices.Memory;
 using ILGPU;
 using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
-using static System.FormattableString;
 
 namespace GpuSelfDual.Devices.Gpu;
 
@@ -15,11 +14,14 @@ namespace GpuSelfDual.Devices.Gpu;
 internal sealed class GpuDevice : ComputeDevice
 {
     private readonly Accelerator accelerator;
+    private readonly bool isUsers;
+    private readonly GpuMemoryPool pool;
     private readonly GpuLauncher launcher;
     private readonly ArrayView<double> scalars;
 
     // Pinned, because copies into it are asynchronous.
     private readonly double[] scalarMirror = GC.AllocateArray<double>(SlotAllocator.Capacity, pinned: true);
+    private PinnedTransfers? pinned;
     private double[] hostInput = [];
     private double[] hostOutput = [];
 
@@ -28,6 +30,8 @@ internal sealed class GpuDevice : ComputeDevice
         : base(threads, PassKernel.MaxUpdates, PassKernel.MaxDots)
     {
         this.accelerator = accelerator;
+        isUsers = useDefaultStream;
+        pool = new GpuMemoryPool(accelerator);
         try
         {
             Enter();
@@ -57,43 +61,45 @@ internal sealed class GpuDevice : ComputeDevice
     /// <summary>A user's buffer as a vector, with no copy.</summary>
     public DeviceVector Wrap(ArrayView<double> view) => new(this, new GpuArray<double>(view, null));
 
-    public override DeviceArray<T> Allocate<T>(int length)
-    {
-        try
-        {
-            var buffer = accelerator.Allocate1D<T>(Math.Max(length, 1));
-            return new GpuArray<T>(buffer.View.BaseView.SubView(0, length), buffer);
-        }
-        catch (CudaException error) when (error.Error == nameof(CudaError.CUDA_ERROR_OUT_OF_MEMORY))
-        {
-            const double Mebibyte = 1 << 20;
-            double asked = (long)length * Unsafe.SizeOf<T>() / Mebibyte, free = ((CudaAccelerator)accelerator).GetFreeMemory() / Mebibyte;
-            throw new DeviceException(
-                Invariant($"The GPU is out of memory: {asked:0.##} MiB was asked for, ")
-                + Invariant($"and {free:0.##} MiB of {accelerator.MemorySize / Mebibyte:0} MiB is free. ")
-                + "The cpu device has the host's memory to use.",
-                error,
-                isOutOfMemory: true);
-        }
-    }
+    public override DeviceArray<T> Allocate<T>(int length) => pool.Rent<T>(length);
 
     public override void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target)
     {
-        if (!source.IsEmpty)
+        if (PinnedFor<T>(source.Length) is { } transfers)
+        {
+            transfers.Write(source, target.View());
+        }
+        else if (!source.IsEmpty)
         {
             target.View().CopyFromCPU(Stream, source);
         }
     }
 
-    public override void Read<T>(DeviceArray<T> source, Span<T> target) => source.View().CopyToCPU(Stream, target[..source.Length]);
+    public override void Read<T>(DeviceArray<T> source, Span<T> target)
+    {
+        if (PinnedFor<T>(source.Length) is { } transfers)
+        {
+            transfers.Read(source.View(), target[..source.Length]);
+        }
+        else if (source.Length > 0)
+        {
+            source.View().CopyToCPU(Stream, target[..source.Length]);
+        }
+    }
 
     public override unsafe DeviceMatrix Arrange(Workspace workspace, HostRows<double> a) => new CsrMatrix(
         workspace.Upload<int>(new(a.Starts, a.Rows + 1)), workspace.Upload<int>(new(a.Columns, a.Count)),
-        workspace.Upload<double>(new(a.Values, a.Count)));
+        workspace.Upload<double>(new(a.Values, a.Count)))
+    {
+        LongRows = FindLongRows(workspace, new(a.Starts, a.Rows + 1)),
+    };
 
     public override unsafe DeviceMatrix Arrange(Workspace workspace, HostRows<float> a, DeviceArray<double>? diagonal) => new SingleMatrix(
         workspace.Upload<int>(new(a.Starts, a.Rows + 1)), workspace.Upload<int>(new(a.Columns, a.Count)),
-        workspace.Upload<float>(new(a.Values, a.Count)), diagonal);
+        workspace.Upload<float>(new(a.Values, a.Count)), diagonal)
+    {
+        LongRows = FindLongRows(workspace, new(a.Starts, a.Rows + 1)),
+    };
 
     public override void Run(Pass pass) => launcher.Run(pass);
 
@@ -130,29 +136,65 @@ internal sealed class GpuDevice : ComputeDevice
 
     public override void Solve(TriangularMatrix triangle, DeviceVector b, DeviceVector x) => Begin().Solve(triangle, b, x);
 
-    public override void Relax(GridLevel level, in LineSet lines, DeviceVector b, DeviceVector x) => Begin().Relax(level, lines, b, x);
+    public override void Relax(
+        GridLevel level, ReadOnlySpan<LineSet> sweep, DeviceVector b, DeviceVector x, FinerLevel? restrictFrom, FinerLevel? prolongTo) =>
+        Begin().Relax(level, sweep, b, x, restrictFrom, prolongTo);
 
-    public override void Restrict(GridLevel level, GridTransfer transfer, DeviceVector x, DeviceVector coarse) =>
-        Begin().Restrict(level, transfer, x, coarse);
+    /// <summary>Overwrites a level's diagonal, which is where its pivots go, with the inverse pivots. It runs even while halted.</summary>
+    public void Factor(GridLevel level) => Begin().Factor(level);
 
-    public override void Prolong(GridLevel level, GridTransfer transfer, DeviceVector coarse, DeviceVector x) =>
-        Begin().Prolong(transfer, coarse, x);
+    public override void ForEach<TTask>(int count, TTask task) => Begin().ForEach(count, task);
 
-    // ILGPU sets the context only when its own record of the thread changes, which another CUDA library does not update.
-    public override void Enter()
+    // A user may dispose their accelerator as soon as the solver is done, so nothing runs on it in the background.
+    public override void Expect(ProductKind product)
     {
-        if (accelerator is CudaAccelerator { IsDisposed: false })
+        if (!isUsers)
         {
-            CudaDriver.CurrentContext = accelerator.NativePtr;
+            launcher.Expect(product);
         }
     }
+
+    public override void Enter() => CudaDriver.Enter(accelerator);
 
     public override void Dispose()
     {
         using var scope = accelerator is CudaAccelerator ? ContextScope.Begin() : default;
         Enter();
         base.Dispose();
+        pool.Dispose();
     }
+
+    private static LongRows? FindLongRows(Workspace workspace, ReadOnlySpan<int> starts)
+    {
+        // A piece gives each thread eight entries, or more where one thread would have too many pieces to add.
+        const int ShortestPiece = 8 * GroupSum.MaxGroupSize;
+        List<int> rows = [], firstPieces = [0], bounds = [];
+        for (int i = 0; i + 1 < starts.Length; i++)
+        {
+            int length = starts[i + 1] - starts[i], piece = Math.Max(ShortestPiece, length / LongRows.Longest);
+            if (length > LongRows.Longest)
+            {
+                for (int done = 0; done < length; done += Math.Min(piece, length - done))
+                {
+                    bounds.AddRange(starts[i] + done, starts[i] + done + Math.Min(piece, length - done));
+                }
+
+                rows.Add(i);
+                firstPieces.Add(bounds.Count / 2);
+            }
+        }
+
+        Cells<int> Upload(List<int> list) => workspace.Upload<int>([.. list]).Cells;
+        return rows.Count == 0 ? null : new LongRows(
+            [.. rows],
+            [.. firstPieces],
+            new(rows.Count, Upload(rows), Upload(firstPieces), Upload(bounds), workspace.Vector(firstPieces[^1]).Cells));
+    }
+
+    private PinnedTransfers? PinnedFor<T>(int length) where T : unmanaged =>
+        accelerator is CudaAccelerator && (long)length * Unsafe.SizeOf<T>() >= PinnedTransfers.ChunkBytes
+            ? pinned ??= Root.Own(new PinnedTransfers(accelerator, Stream))
+            : null;
 
     private GpuLauncher Begin()
     {

@@ -14,6 +14,9 @@ internal sealed class GpuLauncher(
     private readonly KernelSet kernels = KernelSet.For(accelerator);
     private readonly int groupSize = Math.Min(GroupSum.MaxGroupSize, accelerator.MaxNumThreadsPerGroup);
 
+    // An emulated barrier stops real threads, and a scan has one in every round. So there a single thread takes a line.
+    private int ScanSize => accelerator.AcceleratorType == AcceleratorType.CPU ? 1 : groupSize;
+
     public void Run(Pass pass)
     {
         var size = new KernelConfig(PassKernel.Groups(pass.Length), groupSize);
@@ -26,9 +29,11 @@ internal sealed class GpuLauncher(
                 kernels.DiagonalPass.Value(stream, size, pass.Length, product, work, scalars, partialSums);
                 break;
             case (CsrMatrix a, var x, var y):
+                SumLongRows(kernels.LongRows, a.LongRows, a.View(), x, 0, pass.Length);
                 kernels.CsrPass.Value(stream, size, pass.Length, new CsrProduct(a.View(), x.View(), y.View()), work, scalars, partialSums);
                 break;
             case (SingleMatrix a, var x, var y):
+                SumLongRows(kernels.LongSingleRows, a.LongRows, a.View(), x, 0, pass.Length);
                 var single = new SingleProduct(a.View(), a.Diagonal?.View() ?? scalars.SubView(0, 0), x.View(), y.View());
                 kernels.SinglePass.Value(stream, size, pass.Length, single, work, scalars, partialSums);
                 break;
@@ -59,29 +64,81 @@ internal sealed class GpuLauncher(
         {
             (int first, int end) = (triangle.LevelStarts[level], triangle.LevelStarts[level + 1]);
             var size = new KernelConfig(((end - first - 1) / PassKernel.TileLength) + 1, groupSize);
+            SumLongRows(kernels.LongRows, triangle.OffDiagonal.LongRows, triangle.OffDiagonal.View(), x, first, end);
             kernels.Substitute.Value(
                 stream, size, first, end, triangle.OffDiagonal.View(), triangle.Rows.View(), triangle.InverseDiagonal.View(),
                 b.View(), x.View(), scalars);
         }
     }
 
-    public void Relax(GridLevel level, in LineSet lines, DeviceVector b, DeviceVector x)
+    public void Relax(
+        GridLevel level, ReadOnlySpan<LineSet> sweep, DeviceVector b, DeviceVector x, FinerLevel? restrictFrom, FinerLevel? prolongTo)
     {
-        int warps = ((level.Shape.Nx - 1) / accelerator.WarpSize) + 1;
-        var size = new KernelConfig(lines.Size, Math.Min(groupSize, warps * accelerator.WarpSize));
-        kernels.Relax.Value(stream, size, level.View(), lines, b.View(), x.View(), scalars);
+        var finer = restrictFrom ?? prolongTo;
+        bool isFused = finer?.Transfer.Coarsening is { Width: 1, HasSeamAlong: false };
+        if (!isFused && restrictFrom is var (grid, (halving, weights), source))
+        {
+            ForEach(b.Length, new RestrictGrid(grid.Cells(), halving, weights.Cells, source.Cells, b.Cells));
+        }
+
+        var fused = isFused
+            ? new FinerCells(finer!.Value.Grid.Cells(), restrictFrom?.X.Cells ?? default, prolongTo?.X.Cells ?? default)
+            : default;
+        foreach (var lines in sweep)
+        {
+            kernels.Relax.Value(stream, GroupEach(lines.Size, level.Shape), level.Cells(), lines, fused, b.Cells, x.Cells, scalars);
+        }
+
+        if (!isFused && prolongTo is var (_, transfer, target))
+        {
+            ForEach(target.Length, new ProlongGrid(transfer.Coarsening, transfer.Weights.Cells, x.Cells, target.Cells));
+        }
     }
 
-    public void Restrict(GridLevel level, GridTransfer transfer, DeviceVector x, DeviceVector coarse) => kernels.Restrict.Value(
-        stream, ThreadEach(coarse.Length), level.View(), transfer.Coarsening, transfer.Weights.View(), x.View(), coarse.View(), scalars);
+    public void Factor(GridLevel level) => kernels.Factor.Value(stream, GroupEach(level.Shape.LineCount, level.Shape), level.Cells());
 
-    public void Prolong(GridTransfer transfer, DeviceVector coarse, DeviceVector x) =>
-        kernels.Prolong.Value(stream, ThreadEach(x.Length), transfer.Coarsening, transfer.Weights.View(), coarse.View(), x.View(), scalars);
+    public void ForEach<TTask>(int count, TTask task) where TTask : unmanaged, ITask
+    {
+        if (count > 0)
+        {
+            kernels.Of<TTask>()(stream, ThreadEach(count), count, task);
+        }
+    }
+
+    public void Expect(ProductKind product)
+    {
+        switch (product)
+        {
+            case ProductKind.Diagonals:
+                kernels.DiagonalPass.Expect();
+                break;
+            case ProductKind.Rows:
+                kernels.CsrPass.Expect();
+                break;
+            default:
+                kernels.SinglePass.Expect();
+                break;
+        }
+    }
+
+    private void SumLongRows<TValues>(
+        LazyKernel<KernelSet.LongRowLauncher<TValues>> kernel, LongRows? rows, CsrView<TValues> matrix, DeviceVector x, int first, int end)
+        where TValues : struct, IValues
+    {
+        if (rows is not null && rows.PieceAt(end) - rows.PieceAt(first) is > 0 and int pieces)
+        {
+            kernel.Value(stream, new KernelConfig(pieces, groupSize), rows.PieceAt(first), matrix, x.View(), scalars);
+        }
+    }
+
+    // A group for each line, of no more warps than a line fills.
+    private KernelConfig GroupEach(int lines, GridShape shape) =>
+        new(lines, Math.Min(ScanSize, (((shape.Nx - 1) / accelerator.WarpSize) + 1) * accelerator.WarpSize));
 
     private void Solve(RecurrenceShape shape, Recurrence recurrence, ArrayView<double> room)
     {
         var launch = shape.Stride == 1 ? kernels.Contiguous.Value : kernels.Strided.Value;
-        var size = shape.Stride == 1 ? new KernelConfig(shape.Pieces, groupSize) : ThreadEach(shape.Pieces);
+        var size = shape.Stride == 1 ? new KernelConfig(shape.Pieces, ScanSize) : ThreadEach(shape.Pieces);
         if (!shape.IsChained)
         {
             launch(stream, size, shape, recurrence, new Carries(Carries.Unchained, scalars, scalars), scalars);

@@ -1,20 +1,23 @@
+using System.Collections.Concurrent;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Gpu.Kernels;
 using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
 using ILGPU;
 using ILGPU.Runtime;
 using Doubles = ILGPU.ArrayView<double>;
 
 namespace GpuSelfDual.Devices.Gpu;
 
-/// <summary>Every kernel. Each is compiled on first use, once for each accelerator, whichever solver asks.</summary>
+/// <summary>Every kernel. Each is compiled when it is needed, once for each accelerator, whichever solver asks.</summary>
 internal sealed class KernelSet
 {
     private static readonly ConditionalWeakTable<Accelerator, KernelSet> Sets = [];
 
     private readonly Accelerator? accelerator;
     private readonly List<MethodInfo> methods = [];
+    private readonly ConcurrentDictionary<Type, object> tasks = [];
 
     private KernelSet(Accelerator? accelerator)
     {
@@ -28,8 +31,9 @@ internal sealed class KernelSet
         Strided = Load<RecurrenceLauncher>(RecurrenceKernels.Strided);
         Substitute = Load<SubstituteLauncher>(TriangularKernel.Substitute);
         Relax = Load<RelaxLauncher>(GridKernels.Relax);
-        Restrict = Load<RestrictLauncher>(GridKernels.Restrict);
-        Prolong = Load<ProlongLauncher>(GridKernels.Prolong);
+        Factor = Load<FactorLauncher>(GridKernels.Factor);
+        LongRows = Load<LongRowLauncher<DoubleValues>>(LongRowKernel.Run<DoubleValues>);
+        LongSingleRows = Load<LongRowLauncher<SingleValues>>(LongRowKernel.Run<SingleValues>);
     }
 
     public delegate void PassLauncher<TProduct>(
@@ -47,56 +51,63 @@ internal sealed class KernelSet
         Doubles inverseDiagonal, Doubles b, Doubles x, Doubles scalars);
 
     public delegate void RelaxLauncher(
-        AcceleratorStream stream, KernelConfig size, GridKernels.LevelView level, LineSet lines, Doubles b, Doubles x, Doubles scalars);
+        AcceleratorStream stream, KernelConfig size, LevelCells level, LineSet lines, FinerCells finer,
+        Cells<double> b, Cells<double> x, Doubles scalars);
 
-    public delegate void RestrictLauncher(
-        AcceleratorStream stream, KernelConfig size, GridKernels.LevelView level, Coarsening halving, ArrayView<float> weights,
-        Doubles x, Doubles coarse, Doubles scalars);
+    public delegate void FactorLauncher(AcceleratorStream stream, KernelConfig size, LevelCells level);
 
-    public delegate void ProlongLauncher(
-        AcceleratorStream stream, KernelConfig size, Coarsening halving, ArrayView<float> weights,
-        Doubles coarse, Doubles x, Doubles scalars);
+    public delegate void LongRowLauncher<TValues>(
+        AcceleratorStream stream, KernelConfig size, int firstPiece, CsrView<TValues> matrix, Doubles x, Doubles scalars)
+        where TValues : struct, IValues;
+
+    public delegate void TaskLauncher<TTask>(AcceleratorStream stream, KernelConfig size, int count, TTask task);
 
     /// <summary>The kernels' methods, for compiling them without a device.</summary>
     public static IReadOnlyList<MethodInfo> Methods => new KernelSet(null).methods;
 
-    public Lazy<PassLauncher<NoProduct>> PlainPass { get; }
+    public LazyKernel<PassLauncher<NoProduct>> PlainPass { get; }
 
-    public Lazy<PassLauncher<DiagonalProduct>> DiagonalPass { get; }
+    public LazyKernel<PassLauncher<DiagonalProduct>> DiagonalPass { get; }
 
-    public Lazy<PassLauncher<CsrProduct>> CsrPass { get; }
+    public LazyKernel<PassLauncher<CsrProduct>> CsrPass { get; }
 
-    public Lazy<PassLauncher<SingleProduct>> SinglePass { get; }
+    public LazyKernel<PassLauncher<SingleProduct>> SinglePass { get; }
 
-    public Lazy<ProgramLauncher> Program { get; }
+    public LazyKernel<ProgramLauncher> Program { get; }
 
-    public Lazy<RecurrenceLauncher> Contiguous { get; }
+    public LazyKernel<RecurrenceLauncher> Contiguous { get; }
 
-    public Lazy<RecurrenceLauncher> Strided { get; }
+    public LazyKernel<RecurrenceLauncher> Strided { get; }
 
-    public Lazy<SubstituteLauncher> Substitute { get; }
+    public LazyKernel<SubstituteLauncher> Substitute { get; }
 
-    public Lazy<RelaxLauncher> Relax { get; }
+    public LazyKernel<RelaxLauncher> Relax { get; }
 
-    public Lazy<RestrictLauncher> Restrict { get; }
+    public LazyKernel<FactorLauncher> Factor { get; }
 
-    public Lazy<ProlongLauncher> Prolong { get; }
+    public LazyKernel<LongRowLauncher<DoubleValues>> LongRows { get; }
+
+    public LazyKernel<LongRowLauncher<SingleValues>> LongSingleRows { get; }
 
     public static KernelSet For(Accelerator accelerator) => Sets.GetValue(accelerator, key => new KernelSet(key));
 
-    private Lazy<TLauncher> Load<TLauncher>(Delegate kernel) where TLauncher : Delegate
+    /// <summary>Starts on the two that every solve needs.</summary>
+    public void ExpectSolve()
+    {
+        PlainPass.Expect();
+        Program.Expect();
+    }
+
+    public TaskLauncher<TTask> Of<TTask>() where TTask : unmanaged, ITask
+    {
+        static object Make(Type _, Accelerator? owner) =>
+            new LazyKernel<TaskLauncher<TTask>>(owner, ((Action<int, TTask>)TaskKernel.Run).Method);
+        return ((LazyKernel<TaskLauncher<TTask>>)tasks.GetOrAdd(typeof(TTask), Make, accelerator)).Value;
+    }
+
+    private LazyKernel<TLauncher> Load<TLauncher>(Delegate kernel) where TLauncher : Delegate
     {
         methods.Add(kernel.Method);
-        TLauncher Compile()
-        {
-            // Accelerators of one context share its compiler state.
-            lock (accelerator!.Context)
-            {
-                return accelerator.LoadKernel(kernel.Method).CreateLauncherDelegate<TLauncher>();
-            }
-        }
-
-        // This mode forgets an exception, so that a load which ran out of memory can be tried again.
-        return new(Compile, LazyThreadSafetyMode.PublicationOnly);
+        return new(accelerator, kernel.Method);
     }
 }

@@ -51,6 +51,11 @@ internal readonly record struct Coarsening(GridShape Fine, int AlongY)
 
     public int Across(int line, int length) => AlongY != 0 ? line / length : line % Width;
 
+    /// <summary>How far a stencil point lies along the axis.</summary>
+    public int StepAlong(int point) => Y(Stencil.Dy(point), Stencil.Dz(point));
+
+    public int StepAcross(int point) => Z(Stencil.Dy(point), Stencil.Dz(point));
+
     public int FineLine(int along, int across) => Line(along, across, Length);
 
     public int CoarseLine(int along, int across) => Line(along, across, CoarseLength);

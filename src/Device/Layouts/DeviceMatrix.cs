@@ -5,11 +5,17 @@ namespace GpuSelfDual.Devices.Layouts;
 /// <summary>A matrix that a pass can multiply by.</summary>
 internal abstract record DeviceMatrix;
 
-internal sealed record CsrMatrix(DeviceArray<int> Starts, DeviceArray<int> Columns, DeviceArray<double> Values) : DeviceMatrix;
+internal sealed record CsrMatrix(DeviceArray<int> Starts, DeviceArray<int> Columns, DeviceArray<double> Values) : DeviceMatrix
+{
+    public LongRows? LongRows { get; init; }
+}
 
 /// <summary>CSR entries in single precision, for preconditioners. A diagonal, if given, is added to them.</summary>
 internal sealed record SingleMatrix(
-    DeviceArray<int> Starts, DeviceArray<int> Columns, DeviceArray<float> Values, DeviceArray<double>? Diagonal = null) : DeviceMatrix;
+    DeviceArray<int> Starts, DeviceArray<int> Columns, DeviceArray<float> Values, DeviceArray<double>? Diagonal = null) : DeviceMatrix
+{
+    public LongRows? LongRows { get; init; }
+}
 
 /// <summary>
 /// A square matrix by diagonals: A[i, i + Offsets[k]] is Values[k·Pitch + i]. It needs no column indices, and the

@@ -30,6 +30,9 @@ internal readonly record struct GridShape(int Nx, int Ny, int Nz, int Points, in
     /// <summary>The line of the neighbour at a stencil point, which must be among those <see cref="Inside"/>.</summary>
     public int LineAt(int y, int z, int point) => Line(Around(y + Stencil.Dy(point), Ny), Around(z + Stencil.Dz(point), Nz));
 
+    /// <summary>The neighbour at such a point, which must also be <see cref="Within"/> its line.</summary>
+    public int Neighbour(int x, int y, int z, int point) => (LineAt(y, z, point) * Nx) + Around(x + Stencil.Dx(point), Nx);
+
     /// <summary>A position at most one step off an axis of this length, brought back from its other end.</summary>
     public static int Around(int position, int length) => position < 0 ? length - 1 : position >= length ? 0 : position;
 

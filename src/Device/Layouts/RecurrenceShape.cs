@@ -7,8 +7,8 @@ namespace GpuSelfDual.Devices.Layouts;
 /// </summary>
 internal readonly record struct RecurrenceShape(int Length, int Stride, int BlockLength)
 {
-    /// <summary>The steps that a group solves at once, in shared memory.</summary>
-    public const int TileLength = 1024;
+    // Short lines are given to a group so many steps at a time.
+    private const int TileLength = 1024;
 
     // A group takes a segment of a contiguous line; one thread takes a segment of a strided line.
     private const int GroupSteps = 8 * TileLength;

@@ -31,8 +31,8 @@ internal static class Stencil
     /// <summary>The lowest point of a set that is not empty.</summary>
     public static int First(int points) => Count((points & -points) - 1);
 
-    /// <summary>ILGPU maps this to the processor's instruction on every device.</summary>
-    public static int Count(int points) => System.Numerics.BitOperations.PopCount((uint)points);
+    /// <summary>ILGPU would compile that of <c>BitOperations</c> to a dozen instructions, and this is one on every device.</summary>
+    public static int Count(int points) => ILGPU.IntrinsicMath.PopCount(points);
 
     public static IEnumerable<int> Each(int points) => Enumerable.Range(0, Size).Where(point => ((points >> point) & 1) != 0);
 

@@ -5,5 +5,7 @@ internal abstract class DeviceArray<T>(int length) : IDisposable where T : unman
 {
     public int Length { get; } = length;
 
+    public abstract Cells<T> Cells { get; }
+
     public abstract void Dispose();
 }

@@ -19,6 +19,8 @@ internal sealed unsafe class HostArray<T> : DeviceArray<T> where T : unmanaged
 
     public T* Pointer { get; private set; }
 
+    public override Cells<T> Cells => new((long)Pointer);
+
     public Span<T> Span
     {
         get

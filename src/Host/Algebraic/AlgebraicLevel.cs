@@ -16,6 +16,7 @@ internal sealed class AlgebraicLevel
     private AlgebraicLevel(Workspace workspace, LevelMatrix matrix, byte[]? fields, bool mayCoarsen, bool isSymmetric)
     {
         Matrix = matrix;
+        IsSymmetric = isSymmetric;
         if (matrix.Rows <= LargestDirect)
         {
             return;
@@ -45,6 +46,9 @@ internal sealed class AlgebraicLevel
     }
 
     public LevelMatrix Matrix { get; }
+
+    /// <summary>Whether the finest level is.</summary>
+    public bool IsSymmetric { get; }
 
     /// <summary>Null on a level so small that it is solved directly.</summary>
     public CompensatedIlu? Factors { get; }

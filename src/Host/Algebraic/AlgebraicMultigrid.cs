@@ -20,14 +20,21 @@ internal sealed record AlgebraicMultigrid : Recipe
 
     public override Operator Build(Setup setup)
     {
-        var (workspace, a) = (setup.Workspace, setup.Matrix.Csr);
+        var (workspace, matrix, a) = (setup.Workspace, setup.Matrix, setup.Matrix.Csr);
+        workspace.Device.Expect(ProductKind.SingleRows);
         double scale = a.UnitScale(workspace.Workers);
         var finest = AlgebraicLevel.Build(workspace, LevelMatrix.Of(workspace, a, scale), setup.Fields, MayCoarsen);
         setup.Report(finest.Levels.Select(level => level.Summary));
         setup.Charge(MayCoarsen ? SetupCosts.AlgebraicHierarchy : SetupCosts.IncompleteFactors);
 
-        Action<DeviceVector, DeviceVector> Cycle(bool isTransposed) => new VCycle(workspace, isTransposed, SmoothsBySweeps).From(finest);
-        var cycle = Operator.WithLazyTranspose(Cycle(isTransposed: false), () => Cycle(isTransposed: true));
+        var (levels, cycles) = (new DeviceLevel(workspace, finest), new VCycle(workspace, SmoothsBySweeps));
+        var cycle = Operator.WithLazyTranspose(cycles.From(levels), () =>
+        {
+            var transposed = new DeviceLevel(workspace, finest, levels);
+            matrix.Follow(workspace, () => LevelRefresh.Mirror(workspace.Device, levels, transposed));
+            return cycles.From(transposed);
+        });
+        matrix.Follow(workspace, () => LevelRefresh.Run(workspace, levels, matrix.OnDevice.Blend(scale, 0)));
         return cycle.ForBundles(!SmoothsBySweeps).Times(scale);
     }
 }

@@ -15,19 +15,6 @@ namespace GpuSelfDual.Algebraic;
 /// </remarks>
 internal sealed unsafe class CompensatedIlu(Workspace workspace, LevelMatrix a, EliminationOrder order)
 {
-    // A pivot that falls below this share of its diagonal entry belongs to a null space, or to an indefinite matrix.
-    private const double SmallestPivot = 1e-6;
-
-    // Eliminating with a row this long would cost the square of its length, and nearly all its fill would be dropped.
-    private const int LongestPivotRow = 500;
-
-    // All fill is added once a row's skew couplings reach this share of its diagonal.
-    private const double CentredShare = 1.0 / 3;
-
-    // Fill up to this share of the diagonal is always added. That costs a mesh nothing, but the tight clusters of a circuit are
-    // held by couplings as weak as their fill, and would oscillate.
-    private const double HarmlessShare = 0.02;
-
     public EliminationOrder Order => order;
 
     public HostArray<float> Lower { get; } = workspace.HostArray<float>(order.Lower.Count);
@@ -83,14 +70,11 @@ internal sealed unsafe class CompensatedIlu(Workspace workspace, LevelMatrix a, 
                 centred += double.MaxNative(0, double.MinNative(Simd.Widen(values + k), -Simd.Widen(a.Mirrors.Pointer + k)));
             }
 
-            double share =
-                isSymmetric || !(centred < CentredShare * Math.Abs(diagonal)) ? 1 : centred / (CentredShare * Math.Abs(diagonal));
-
             for (nint k = lowerStarts[i], last = lowerStarts[i + 1]; k < last; k++)
             {
                 int j = lowerColumns[k], from = upperStarts[j], to = upperStarts[j + 1];
                 double multiplier = (lower[k] = (float)row[j].Value) * inverses[j];
-                for (nint m = to - from > LongestPivotRow ? to : from; m < to; m++)
+                for (nint m = to - from > CompensatedPivot.LongestPivotRow ? to : from; m < to; m++)
                 {
                     Slot* slot = row + upperColumns[m];
                     double fill = multiplier * Simd.Widen(upper + m);
@@ -106,10 +90,7 @@ internal sealed unsafe class CompensatedIlu(Workspace workspace, LevelMatrix a, 
                 upper[k] = (float)row[upperColumns[k]].Value;
             }
 
-            double dropped = harmful + Math.Max(share * mild, Math.Min(mild, HarmlessShare * Math.Abs(diagonal)));
-            double pivot = row[i].Value + (diagonal < 0 ? -dropped : dropped);
-            bool isSafe = pivot * diagonal > SmallestPivot * diagonal * diagonal;
-            inverses[i] = isSafe ? 1 / pivot : magnitude > 0 ? 1 / magnitude : 0;
+            inverses[i] = new CompensatedPivot(diagonal, magnitude, centred).Invert(row[i].Value, mild, harmful, isSymmetric);
         }
     }
 

@@ -1,4 +1,3 @@
-using GpuSelfDual.Matrices;
 using GpuSelfDual.Vocabulary;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -34,7 +33,9 @@ internal static unsafe class PseudoInverse
         var inverse = svd.VT.Transpose()
             * Matrix<double>.Build.Diagonal(n, n, k => svd.S[k] > NullRatio * svd.S[0] ? 1 / svd.S[k] : 0)
             * svd.U.Transpose();
-        return MatrixAssembly.Normalize(
+
+        // Zeros are kept, so that new values fit the same places.
+        return new SparseMatrix(
             n, n, [.. Enumerable.Range(0, n + 1).Select(i => i * n)], [.. Enumerable.Range(0, n * n).Select(k => k % n)],
             inverse.MapIndexed((i, j, value) => scale[i] * value * scale[j]).ToRowMajorArray());
     }

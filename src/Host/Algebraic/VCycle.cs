@@ -1,7 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
-using GpuSelfDual.Devices.Layouts;
-using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Operators;
 
 namespace GpuSelfDual.Algebraic;
@@ -10,61 +8,63 @@ namespace GpuSelfDual.Algebraic;
 /// One V-cycle from a level down, on the device: smooth, correct on the next level, smooth. It is a fixed linear operator,
 /// and symmetric definite if the matrix is. The cycle for Aᵀ shares the set-up, and is the transpose of that for A.
 /// </summary>
-internal sealed class VCycle(Workspace workspace, bool isTransposed, bool smoothsBySweeps)
+internal sealed class VCycle(Workspace workspace, bool smoothsBySweeps)
 {
-    public Action<DeviceVector, DeviceVector> From(AlgebraicLevel level)
+    public Action<DeviceVector, DeviceVector> From(DeviceLevel level)
     {
-        if (level.Factors is null)
+        if (level.Host.Factors is null)
         {
-            var inverse = PseudoInverse.Of(level.Matrix);
-            return (isTransposed ? inverse.Transpose() : inverse).Upload(workspace).Multiply;
+            return level.Inverse.Multiply;
         }
 
-        var smooth = SmootherOf(level.Factors);
-        if (level is not { Transfer: { } transfer, Next: { } next })
+        var smooth = SmootherOf(level);
+        if (level.Next is not { } next)
         {
             return smooth;
         }
 
-        var matrix = level.Matrix;
-        var a = OnDevice(matrix.Pattern, isTransposed ? matrix.Mirrors : matrix.Values, workspace.Share(matrix.Diagonal));
-        var restriction = OnDevice(transfer.Down, isTransposed ? transfer.TransposeP() : transfer.R);
-        var interpolation = OnDevice(transfer.Up, isTransposed ? transfer.TransposedR : transfer.P);
-        var cycle = From(next);
-        var (residual, step) = (new WorkVector(workspace, matrix.Rows), new WorkVector(workspace, matrix.Rows));
-        var (coarseB, coarseX) = (new WorkVector(workspace, next.Matrix.Rows), new WorkVector(workspace, next.Matrix.Rows));
+        var sizes = (level.Host.Matrix.Rows, next.Host.Matrix.Rows);
+        return TwoLevels(sizes, level.A.Multiply, smooth, level.Restriction.Multiply, From(next), level.Interpolation.Multiply);
+    }
+
+    public Action<DeviceVector, DeviceVector> SmootherOf(DeviceLevel level)
+    {
+        if (workspace.Device is CpuDevice cpu && !smoothsBySweeps)
+        {
+            return Smoother.BySubstitution(cpu, level.ForSubstitution());
+        }
+
+        int sweeps = level.Host.Factors!.Sweeps ??= Smoother.CountSweeps(workspace, level.Lower, level.Upper, level.InversePivots);
+        return Smoother.BySweeps(workspace, level.Lower, level.Upper, level.InversePivots, sweeps);
+    }
+
+    public Action<DeviceVector, DeviceVector> TwoLevels(
+        (int Fine, int Coarse) sizes,
+        Action<DeviceVector, DeviceVector> multiply,
+        Action<DeviceVector, DeviceVector> smooth,
+        Action<DeviceVector, DeviceVector> restrict,
+        Action<DeviceVector, DeviceVector> solveCoarse,
+        Action<DeviceVector, DeviceVector> interpolate)
+    {
+        var (residual, step) = (new WorkVector(workspace, sizes.Fine), new WorkVector(workspace, sizes.Fine));
+        var (coarseB, coarseX) = (new WorkVector(workspace, sizes.Coarse), new WorkVector(workspace, sizes.Coarse));
         return (b, x) =>
         {
-            bool isBundle = b.Length > matrix.Rows;
+            bool isBundle = b.Length > sizes.Fine;
             var (r, z) = (residual.For(isBundle), step.For(isBundle));
             smooth(b, x);
-            a.Residual(b, x, r);
-            restriction.Multiply(r, coarseB.For(isBundle));
-            cycle(coarseB.For(isBundle), coarseX.For(isBundle));
-            interpolation.Multiply(coarseX.For(isBundle), z);
+
+            multiply(x, r);
+            r.Set(b - r);
+            restrict(r, coarseB.For(isBundle));
+            solveCoarse(coarseB.For(isBundle), coarseX.For(isBundle));
+            interpolate(coarseX.For(isBundle), z);
             x.Add(z);
-            a.Residual(b, x, r);
+
+            multiply(x, r);
+            r.Set(b - r);
             smooth(r, z);
             x.Add(z);
         };
     }
-
-    private Action<DeviceVector, DeviceVector> SmootherOf(CompensatedIlu ilu)
-    {
-        var order = ilu.Order;
-        var (lower, upper) = isTransposed ? ilu.Transpose() : (ilu.Lower, ilu.Upper);
-        if (workspace.Device is CpuDevice cpu && !smoothsBySweeps)
-        {
-            var factors = new CpuFactors(
-                workspace, order.Lower.With(lower), order.Upper.With(upper), ilu.InversePivots, order.BlockLength, order.Colours);
-            return Smoother.BySubstitution(cpu, factors);
-        }
-
-        var inverses = new DeviceVector(workspace.Device, workspace.Share(ilu.InversePivots));
-        var (l, u) = (OnDevice(order.Lower, lower), OnDevice(order.Upper, upper));
-        return Smoother.BySweeps(workspace, l, u, inverses, ilu.Sweeps ??= Smoother.CountSweeps(workspace, l, u, inverses));
-    }
-
-    private DeviceMatrix OnDevice(SparsePattern pattern, HostArray<float> values, DeviceArray<double>? diagonal = null) =>
-        workspace.Device.Arrange(workspace, pattern.With(values), diagonal);
 }

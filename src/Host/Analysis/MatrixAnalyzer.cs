@@ -51,11 +51,12 @@ internal sealed class MatrixAnalyzer
             throw new ArgumentException("The matrix is 0 by 0, so there is nothing to analyze.", nameof(matrix));
         }
 
+        var (device, note) = given.Device.For(matrix.NonZeroCount);
         try
         {
-            return RunOnDevice(matrix, given, [], cancellationToken);
+            return RunOnDevice(matrix, given with { Device = device }, note is null ? [] : [note], cancellationToken);
         }
-        catch (DeviceException failure) when (given.Device.CanMoveToCpu)
+        catch (DeviceException failure) when (device.CanMoveToCpu)
         {
             string[] notes = [$"The analysis moved to the cpu device. {failure.Message}"];
             return RunOnDevice(matrix, given with { Device = SolverDevice.Cpu }, notes, cancellationToken);
@@ -95,7 +96,7 @@ internal sealed class MatrixAnalyzer
         var (high, low) = (spectrum.Highest(Tolerance / 10), spectrum.Lowest(Tolerance));
         var definiteness = spectrum.Classify(Tolerance);
         bool isDefinite = definiteness == Definiteness.PositiveDefinite, isNegated = system.Scaling.Factor < 0;
-        var aa = skew.ToOperator(workspace);
+        var aa = skew.ToOperator();
         double skewNorm = Math.Sqrt(
             Highest("the norm of Aa", scratch => aa.Then(aa.Transposed(), scratch, Size), IsSmall ? 600 : 100) ?? double.NaN);
         double bottom = Report($"the {(isNegated ? "largest" : "smallest")} eigenvalue of As", low) / system.Scaling.Factor;
@@ -176,7 +177,7 @@ internal sealed class MatrixAnalyzer
         var inverse = IsSmall
             ? DirectSolvers.Lu(scratch, a, options.FactorizationBytes)
             : Operator.From(Solver(scratch, a), Solver(scratch, a.Transpose()));
-        return inverse.Transposed().Then(s.ToOperator(scratch), scratch, Size).Then(inverse, scratch, Size);
+        return inverse.Transposed().Then(s.ToOperator(), scratch, Size).Then(inverse, scratch, Size);
     }
 
     private Action<DeviceVector, DeviceVector> Solver(Workspace scratch, SparseMatrix a)

@@ -146,6 +146,27 @@ public sealed class SparseSolver : IDisposable
         session.Replace(new SystemSource(matrix, null));
     }
 
+    /// <summary>
+    /// Changes the values of A for the solves that follow, from a buffer on the accelerator given to
+    /// <see cref="SolverDevice.FromAccelerator"/>. They are copied there, and the set-up is refreshed there.
+    /// The next solve refuses one that is not finite.
+    /// </summary>
+    /// <param name="values">
+    /// One for each of the <see cref="SparseMatrix.Values"/> of the last matrix that was given. They may be zero.
+    /// </param>
+    /// <exception cref="ArgumentException">The length is wrong, the buffer is another accelerator's, or A is matrix-free.</exception>
+    /// <exception cref="DeviceException">The device is out of memory or has failed.</exception>
+    /// <exception cref="InvalidOperationException">The solver is disposed, or in use by another call.</exception>
+    public void ReplaceValuesOnDevice(ArrayView<double> values)
+    {
+        using var use = Use();
+        if (Size > 0)
+        {
+            CheckBuffer(values, nameof(values));
+            session.ReplaceValues(values);
+        }
+    }
+
     /// <summary>Frees the solver's host and device memory.</summary>
     /// <exception cref="InvalidOperationException">A solve is running. Cancel it first.</exception>
     public void Dispose()
@@ -179,7 +200,7 @@ public sealed class SparseSolver : IDisposable
             return;
         }
 
-        if (view.Buffer.Accelerator != session.Options.Device.Accelerator)
+        if (!view.IsValid || view.Buffer.Accelerator != session.Options.Device.Accelerator)
         {
             throw new ArgumentException(
                 $"{name} must belong to the accelerator given to SolverDevice.FromAccelerator in the options.", name);

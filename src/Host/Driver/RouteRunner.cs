@@ -28,8 +28,16 @@ internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, Solver
         first = 0;
     }
 
+    /// <summary>Whether the attempt ends the solve, whatever other routes there are.</summary>
+    public static bool IsFinal(SolveStatus status) => status is SolveStatus.Converged or SolveStatus.Cancelled or SolveStatus.TimeLimit;
+
     public SolveAttempt Run()
     {
+        if (setups.System.IsRefreshed)
+        {
+            return Try(Current, isLast: false).Attempt;
+        }
+
         try
         {
             routes = routes.Count > 0 ? routes : state.SetUp(Plan);
@@ -45,7 +53,7 @@ internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, Solver
             int index = (first + step) % routes.Count;
             bool isLast = step == routes.Count - 1;
             var (attempt, isHopeless) = TryKeptThenFresh(routes[index], isLast);
-            if (attempt.Status is SolveStatus.Converged or SolveStatus.Cancelled or SolveStatus.TimeLimit)
+            if (IsFinal(attempt.Status))
             {
                 // A b that no route solves says nothing about the next one, so only these ends move the starting point.
                 first = index;
@@ -177,6 +185,7 @@ internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, Solver
             state.Note(note);
         }
 
+        cycles.Monitor.IsIterationCostly = ready.Hierarchy.Count > 0 || ready.Route.IsPolynomial;
         return cycles.Run(ready.Method!, Math.Min(ready.Route.Patience, setups.Patience), options.MaxIterations);
     }
 }

@@ -11,14 +11,15 @@ namespace GpuSelfDual.Driver;
 internal sealed class SetupKeeper(ComputeDevice device, SolveState state, ConvergenceMonitor outer)
 {
     private const string Kept = "The preconditioner of an earlier matrix was kept, since it still pays.";
+    private const string Refreshed = "The new values were put in place on the device, where the preconditioner was refreshed.";
     private const string Renewed = "The preconditioner of an earlier matrix no longer paid, so a new one was built.";
 
     private DeviceSystem? system;
     private PreparedRoute? prepared;
 
-    // Null for a preconditioner that is not worth keeping for another matrix.
+    // Null for a preconditioner that will serve no other matrix.
     private Wear? wear;
-    private bool fitsSymmetricPart, wasWornOut;
+    private bool isCostly, fitsSymmetricPart, wasWornOut;
 
     public DeviceSystem System => system!;
 
@@ -37,9 +38,34 @@ internal sealed class SetupKeeper(ComputeDevice device, SolveState state, Conver
     /// <summary>The weight, if it is the exact inverse of the user's As, which it shows to be definite.</summary>
     public Operator? ExactInverse => fitsSymmetricPart && Route is { Preparation: null, HasExactWeight: true } ? prepared!.Weight : null;
 
-    /// <summary>Frees what no other matrix could use.</summary>
-    public void ExpectReplacement()
+    public bool IsWornOut => wear is { IsWornOut: true };
+
+    /// <summary>Whether what is set up could go on with new values that only the device sees.</summary>
+    public bool CanFollow(Route route) =>
+        ReferenceEquals(Route, route) && wear is { IsProven: true, IsWornOut: false } && route.BearsOldSetUp;
+
+    public void Follow()
     {
+        fitsSymmetricPart = false;
+        wear!.Replace(null);
+    }
+
+    /// <summary>Frees what no other matrix could use. The old system is null if it is gone already.</summary>
+    public void ExpectReplacement(DeviceSystem? old)
+    {
+        if (old is { IsRefreshed: true })
+        {
+            wasWornOut = isCostly && IsWornOut;
+            Release();
+        }
+
+        wear = isCostly ? wear : null;
+        if (old is not null && wear is not null)
+        {
+            wear.Remember(old.Solved.Entries!);
+            wear.IsRefreshed = false;
+        }
+
         if (!HoldsSymmetricPart && wear is null)
         {
             Release();
@@ -85,7 +111,7 @@ internal sealed class SetupKeeper(ComputeDevice device, SolveState state, Conver
 
         if (IsStale || wasWornOut)
         {
-            state.Note(IsStale ? Kept : Renewed);
+            state.Note(!IsStale ? Renewed : wear!.IsRefreshed ? Refreshed : Kept);
         }
 
         wasWornOut = false;
@@ -103,7 +129,7 @@ internal sealed class SetupKeeper(ComputeDevice device, SolveState state, Conver
 
     private void DropIfWornOut()
     {
-        if (wear is not { IsWornOut: true })
+        if (!IsWornOut)
         {
             return;
         }
@@ -129,6 +155,7 @@ internal sealed class SetupKeeper(ComputeDevice device, SolveState state, Conver
             Outer = outer,
             Fields = System.Solved.Fields?.Labels(System.Size),
         };
+        int followers = entries?.Followers?.Count ?? 0;
         prepared ??= new PreparedRoute(route, setup);
         fitsSymmetricPart = true;
         try
@@ -141,8 +168,9 @@ internal sealed class SetupKeeper(ComputeDevice device, SolveState state, Conver
             throw;
         }
 
-        bool isCostly = route.Preconditioner.Kind is Preconditioner.Multigrid or Preconditioner.Ilu or Preconditioner.Lu;
-        wear = isCostly ? new Wear(System.Solved.Entries!, setup.Cost) : null;
+        isCostly = route.Preconditioner.Kind is Preconditioner.Multigrid or Preconditioner.Ilu or Preconditioner.Lu;
+        int cost = isCostly ? setup.Cost : SetupCosts.TripToHost;
+        wear = isCostly || device.IsAccelerator ? new Wear(cost) { IsRefreshed = entries?.Followers?.Count > followers } : null;
         return prepared;
     }
 }

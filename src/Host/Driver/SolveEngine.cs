@@ -18,6 +18,7 @@ internal sealed class SolveEngine
     private readonly RouteRunner routes;
     private DeviceSystem? system;
     private EnergyBound? bound;
+    private bool needsHost;
 
     public SolveEngine(ComputeDevice device, SolverOptions options, SolveState state, int size)
     {
@@ -58,6 +59,13 @@ internal sealed class SolveEngine
 
         double? errorBound = null;
         outcome ??= SolveAndBound(headStart, out errorBound);
+        if (system is { IsRefreshed: true } && !RouteRunner.IsFinal(outcome.Status) && outcome.Status != SolveStatus.MaxIterations)
+        {
+            // The host must see the values before it can plan again. x is not written yet, so the solve can start over.
+            needsHost = true;
+            return Solve(source, vectors, tolerance, null);
+        }
+
         if (iterates.HoldsGuess && outcome.Status == SolveStatus.Converged && state.Iterations == 0 && options.ResidualReduction is null)
         {
             state.Note(StatusMessages.UnchangedGuess);
@@ -65,7 +73,7 @@ internal sealed class SolveEngine
 
         iterates.WriteBest(vectors);
         var record = state.Conclude(outcome, device.Name);
-        return new SolveReport(record with { Fit = iterates.Best, IsMatrixFree = source.Matrix is null, EnergyErrorBound = errorBound });
+        return new SolveReport(record with { Fit = iterates.Best, IsMatrixFree = source.Stored is null, EnergyErrorBound = errorBound });
     }
 
     /// <summary>Null unless the route of the last solve can serve several columns at once.</summary>
@@ -118,7 +126,13 @@ internal sealed class SolveEngine
     {
         try
         {
-            system = system?.Source == source ? system : state.SetUp(() => Convert(source));
+            needsHost |= system is { IsRefreshed: true } && setups.IsWornOut;
+            if (needsHost || system?.Source != source)
+            {
+                system = state.SetUp(() => TryRefresh(source) ? system : Convert(source));
+                needsHost = false;
+            }
+
             return null;
         }
         catch (SetupException stopped)
@@ -129,11 +143,30 @@ internal sealed class SolveEngine
         }
     }
 
+    private bool TryRefresh(SystemSource source)
+    {
+        bool wantsBound = options.ComputeErrorBound || options.ErrorBoundTolerance is not null;
+        if (needsHost || wantsBound || options.DescribesMatrix || !setups.CanFollow(routes.Current))
+        {
+            return false;
+        }
+
+        // Should this throw, the system is left with some of each matrix.
+        needsHost = true;
+        if (system?.TryRefresh(source) != true)
+        {
+            return false;
+        }
+
+        setups.Follow();
+        return true;
+    }
+
     private DeviceSystem Convert(SystemSource source)
     {
         bound?.Dispose();
         bound = null;
-        setups.ExpectReplacement();
+        setups.ExpectReplacement(system);
         if (!setups.HoldsSymmetricPart)
         {
             // Freed first, so that a replacement needs no more memory than the first matrix did.

@@ -3,11 +3,14 @@ using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Failures;
 using GpuSelfDual.Devices.Gpu;
 using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Options;
 using GpuSelfDual.Planning;
 using GpuSelfDual.Recipes;
 using GpuSelfDual.Systems;
+using ILGPU;
+using ILGPU.Runtime;
 
 namespace GpuSelfDual.Driver;
 
@@ -24,13 +27,14 @@ internal sealed class SolverSession : IDisposable
     private SolveEngine? engine;
     private string? moveNote;
     private HeadStart? headStart;
+    private MemoryBuffer1D<double, Stride1D.Dense>? deviceValues;
 
     public SolverSession(SystemSource source, SolverOptions options)
     {
         OptionChecks.Validate(options, source);
         this.source = source;
         Options = options;
-        choice = options.Device;
+        (choice, moveNote) = options.Device.For(source.Stored?.NonZeroCount ?? source.Size);
         state = new SolveState(options.Progress);
     }
 
@@ -40,10 +44,37 @@ internal sealed class SolverSession : IDisposable
 
     public void Replace(SystemSource next) => source = next;
 
+    /// <summary>
+    /// Copies values for the stored matrix's entries from the user's accelerator. The copy outlives a failure of the solve.
+    /// </summary>
+    public void ReplaceValues(ArrayView<double> values)
+    {
+        var (accelerator, pattern) = (Options.Device.Accelerator!, source.Stored ?? throw SystemSource.NeedsEntries());
+        Require.Length(values.Length, pattern.NonZeroCount, nameof(values));
+        using var scope = choice.KeepContext();
+        CudaDriver.Enter(accelerator);
+        try
+        {
+            if (deviceValues?.Length != values.Length)
+            {
+                deviceValues?.Dispose();
+                deviceValues = null;
+                deviceValues = accelerator.Allocate1D<double>(values.Length);
+            }
+
+            values.CopyTo(accelerator.DefaultStream, deviceValues.View.BaseView);
+            source = source with { Values = new DeviceValues(pattern, deviceValues.View) };
+        }
+        catch (Exception error) when (GpuFailure.Is(error))
+        {
+            throw GpuFailure.Explain(error);
+        }
+    }
+
     public SolveReport Solve<TVectors>(TVectors vectors, CancellationToken cancellationToken)
         where TVectors : IUserVectors, allows ref struct
     {
-        ObjectDisposedException.ThrowIf(choice.Accelerator is { IsDisposed: true }, typeof(ILGPU.Runtime.Accelerator));
+        ObjectDisposedException.ThrowIf(choice.Accelerator is { IsDisposed: true }, typeof(Accelerator));
         state.Begin(Options.TimeLimit, cancellationToken);
         return Size == 0 ? NothingToSolve() : Continue(vectors, Options.Tolerance);
     }
@@ -103,6 +134,15 @@ internal sealed class SolverSession : IDisposable
 
     public void Dispose()
     {
+        Close();
+        if (deviceValues is not null)
+        {
+            GpuFailure.Free(deviceValues);
+        }
+    }
+
+    private void Close()
+    {
         device?.Dispose();
         device = null;
         engine = null;
@@ -137,12 +177,12 @@ internal sealed class SolverSession : IDisposable
         }
         catch (Exception error) when (error is DeviceException or OutOfMemoryException)
         {
-            Dispose();
+            Close();
             throw;
         }
         catch (Exception error) when (GpuFailure.Is(error))
         {
-            Dispose();
+            Close();
             Accelerators.ForgetDead();
             throw GpuFailure.Explain(error);
         }

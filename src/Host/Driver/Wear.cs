@@ -8,7 +8,8 @@ namespace GpuSelfDual.Driver;
 /// Decides whether a preconditioner still pays once its matrix has been replaced: until the iterations that it has cost beyond a
 /// fresh one's would have bought a new one. It counts iterations, not time, so that results repeat.
 /// </summary>
-internal sealed class Wear
+/// <param name="cost">What the preconditioner cost, in iterations.</param>
+internal sealed class Wear(int cost)
 {
     // Rows that have changed by more than this share, on average, are those of another problem.
     private const double LargestChange = 0.25;
@@ -17,21 +18,13 @@ internal sealed class Wear
     // A single solve is given up once this many digits would waste a whole set-up.
     private const int DigitsToWasteSetup = 3;
 
-    private readonly (int Row, int[] Columns, double[] Values)[] sample;
-    private readonly int cost;
+    // One that is refreshed lacks only new transfers, so its count may drift with the matrix before that is waste.
+    private const int DriftWhenRefreshed = 2;
+
+    private (int Row, int[] Columns, double[] Values)[]? sample;
     private double? freshRate;
     private double wasted;
     private bool hasFailed;
-
-    /// <param name="matrix">What the preconditioner was built for.</param>
-    /// <param name="cost">What that cost, in iterations.</param>
-    public Wear(ScaledMatrix matrix, int cost)
-    {
-        var (a, factor) = matrix;
-        this.cost = cost;
-        sample = Array.ConvertAll(RowSample.Of(a.RowCount, SampleSize), i =>
-            (i, a.ColumnsOf(i).ToArray(), Array.ConvertAll(a.ValuesOf(i).ToArray(), value => factor * value)));
-    }
 
     /// <summary>Whether the matrix has been replaced.</summary>
     public bool IsStale { get; private set; }
@@ -42,10 +35,21 @@ internal sealed class Wear
     public int Patience =>
         IsStale ? (int)Math.Ceiling((2 * freshRate!.Value) + ((double)cost / DigitsToWasteSetup) + 1) : Patiences.Unlimited;
 
-    public void Replace(ScaledMatrix next)
+    /// <summary>Whether it has shown its rate on its own matrix.</summary>
+    public bool IsProven => freshRate is not null;
+
+    /// <summary>Whether it follows new values on the device.</summary>
+    public bool IsRefreshed { get; set; }
+
+    /// <summary>Notes some rows of what it was built for, before that is replaced.</summary>
+    public void Remember(ScaledMatrix matrix) => sample ??= Array.ConvertAll(RowSample.Of(matrix.Given.RowCount, SampleSize), i =>
+        (i, matrix.Given.ColumnsOf(i).ToArray(), Array.ConvertAll(matrix.Given.ValuesOf(i).ToArray(), value => matrix.Factor * value)));
+
+    /// <summary>The next matrix is null if the host has not seen it.</summary>
+    public void Replace(ScaledMatrix? next)
     {
         IsStale = true;
-        hasFailed |= !(sample.Average(row => Change(row.Row, row.Columns, row.Values, next)) <= LargestChange);
+        hasFailed |= next is not null && !(sample!.Average(row => Change(row.Row, row.Columns, row.Values, next)) <= LargestChange);
     }
 
     public void Record(SolveStatus status, int iterations, double digits)
@@ -58,7 +62,8 @@ internal sealed class Wear
         }
 
         // Counts are whole numbers, so a fraction of an iteration is no waste.
-        wasted += showsRate ? Math.Max(0, iterations - Math.Ceiling(freshRate!.Value * Math.Min(digits, 16))) : 0;
+        int allowance = IsRefreshed ? DriftWhenRefreshed : 1;
+        wasted += showsRate ? Math.Max(0, iterations - Math.Ceiling(allowance * freshRate!.Value * Math.Min(digits, 16))) : 0;
         hasFailed |= status is not (SolveStatus.Converged or SolveStatus.Cancelled or SolveStatus.TimeLimit);
     }
 

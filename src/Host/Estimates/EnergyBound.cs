@@ -34,7 +34,7 @@ internal sealed class EnergyBound : IDisposable
         {
             var s = a.SymmetricPart(workspace);
             inverse = exactInverse ?? Invert(s, factorizationBytes);
-            symmetricPart = s.ToOperator(workspace);
+            symmetricPart = s.ToOperator();
             (z, remainder) = (workspace.Vector(s.Size), workspace.Vector(s.Size));
             scalars = workspace.Scalars(3);
         }

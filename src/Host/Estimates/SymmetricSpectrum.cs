@@ -18,7 +18,7 @@ internal sealed class SymmetricSpectrum(Workspace workspace, HostMatrix matrix, 
     private RitzValues? direct;
     private (Ritz Estimate, double Tolerance)? lowest;
 
-    private RitzValues Direct => direct ??= new RitzValues(workspace, matrix.Size, matrix.ToOperator(workspace), stop);
+    private RitzValues Direct => direct ??= new RitzValues(workspace, matrix.Size, matrix.ToOperator(), stop);
 
     private int DirectSteps => matrix.Size <= SystemSizes.Small ? 600 : 150;
 

@@ -73,9 +73,7 @@ internal sealed unsafe class DiagonalStorage
     /// <summary>αA + βAᵀ without its empty diagonals, or null if it has too many.</summary>
     public DiagonalStorage? Blend(Workspace workspace, double alpha, double beta)
     {
-        int[] offsets = [.. Offsets.Concat(Offsets.Select(offset => -offset)).Distinct().Order()
-            .Where(offset => offset == 0 || !BlendsToZero(offset, alpha, beta))];
-        if (offsets.Length > DiagonalMatrix.MaxDiagonals)
+        if (BlendedOffsets(alpha, beta) is not { } offsets)
         {
             return null;
         }
@@ -89,6 +87,13 @@ internal sealed unsafe class DiagonalStorage
             }
         });
         return blend;
+    }
+
+    public int[]? BlendedOffsets(double alpha, double beta)
+    {
+        int[] offsets = [.. Offsets.Concat(Offsets.Select(offset => -offset)).Distinct().Order()
+            .Where(offset => offset == 0 || !BlendsToZero(offset, alpha, beta))];
+        return offsets.Length <= DiagonalMatrix.MaxDiagonals ? offsets : null;
     }
 
     private bool BlendsToZero(int offset, double alpha, double beta)

@@ -8,7 +8,7 @@ using GpuSelfDual.Devices.Memory;
 namespace GpuSelfDual.Matrices;
 
 /// <summary>A square matrix as set-ups see it. Each form is made when first asked for, in the workspace's host memory.</summary>
-internal sealed unsafe class HostMatrix
+internal sealed unsafe partial class HostMatrix
 {
     private readonly Workspace workspace;
     private readonly Func<SparseMatrix> makeCsr;
@@ -16,8 +16,9 @@ internal sealed unsafe class HostMatrix
     private (DiagonalStorage? Storage, GridShape? Grid)? structure;
     private SparseMatrix? csr;
 
-    // For As or Aᵀ, the A whose diagonal they share.
+    // For As or Aᵀ: the A whose diagonal and grid they share, and their shares of it and of its transpose.
     private HostMatrix? origin;
+    private (double Own, double Mirror) shares;
     private StrongBox<GridBox?>? box;
 
     /// <summary>The matrix scale·source.</summary>
@@ -38,13 +39,31 @@ internal sealed unsafe class HostMatrix
     public DiagonalStorage? Diagonals => Structure.Storage;
 
     /// <summary>Null if the matrix is not that of a 2D or 3D grid in natural order.</summary>
-    public GridShape? Grid => Structure.Grid;
+    public GridShape? Grid => origin?.Grid ?? Structure.Grid;
 
     /// <summary>The periodic or incomplete grid that it fits, if it is not a whole one. Setting it spares the search.</summary>
     public GridBox? Box
     {
         get => (box ??= new(Grid is null ? BoxDetection.Find(workspace.Workers, Csr) : null)).Value;
         set => box = new(value);
+    }
+
+    /// <summary>The power of two that brings the largest diagonal entry near 1.</summary>
+    public double DiagonalScale
+    {
+        get
+        {
+            if (origin is not null)
+            {
+                return origin.DiagonalScale;
+            }
+
+            using var band = Diagonals is null ? Band(workspace, 0) : null;
+            double* diagonal = band is null ? Diagonals!.At(0) : band.Pointer;
+            double[] ranges = workspace.Workers.MapRanges(
+                Size, 1 << 16, (first, end) => LargestMagnitude(new(diagonal + first, end - first)));
+            return LargestMagnitude(ranges) is var largest && double.IsNormal(largest) ? Math.ScaleB(1, -Math.ILogB(largest)) : 1;
+        }
     }
 
     private (DiagonalStorage? Storage, GridShape? Grid) Structure =>
@@ -139,6 +158,8 @@ internal sealed unsafe class HostMatrix
         DiagonalStorage? Storage() => Diagonals is { } own ? own.Blend(owner, alpha, beta) : DiagonalStorage.From(owner, Blended(), 1);
 
         // A box's stencil is symmetric, so whatever A fits, Aᵀ does too.
-        return new(owner, Size, Blended, Storage) { box = box?.Value is null ? null : box, origin = this };
+        var blend =
+            new HostMatrix(owner, Size, Blended, Storage) { box = box?.Value is null ? null : box, origin = this, shares = (alpha, beta) };
+        return blend.DerivedFrom(this, view => view.Blend(alpha, beta));
     }
 }

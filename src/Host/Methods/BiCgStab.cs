@@ -22,6 +22,10 @@ internal sealed class BiCgStab(Workspace workspace, int size, Operator a, Operat
             var alpha = monitor.NonZero(rho) / monitor.NonZero(Dot(shadow, v));
             r.Subtract(alpha * v);
             monitor.PartialStep(Norm(r, monitor), alpha * z);
+            if (monitor.HasEndedMidway())
+            {
+                break;
+            }
 
             // The step that minimizes ‖r‖.
             preconditioner.Apply(r, z);

@@ -37,6 +37,9 @@ internal sealed class ConvergenceMonitor(Workspace workspace, StopSignal stop, H
     /// <summary>The inner product in which the target is set, or null for the plain one.</summary>
     public ResidualWeights? Weights { get; set; }
 
+    /// <summary>Whether an iteration queued in vain would cost more than a wait, as under multigrid.</summary>
+    public bool IsIterationCostly { get; set; }
+
     /// <summary>The iterations of this cycle that the host knows to be done.</summary>
     public int Iterations { get; private set; }
 
@@ -77,7 +80,7 @@ internal sealed class ConvergenceMonitor(Workspace workspace, StopSignal stop, H
             return false;
         }
 
-        if (!waitsAreCostly)
+        if (!waitsAreCostly || (IsIterationCostly && queued > 0))
         {
             Look(registers.Read(seen), queued);
         }
@@ -88,6 +91,17 @@ internal sealed class ConvergenceMonitor(Workspace workspace, StopSignal stop, H
         }
 
         return halt == Halt.None && !isAbandoned && queued < limit;
+    }
+
+    /// <summary>For the middle of an iteration. It looks only where the rest would cost more than a wait.</summary>
+    public bool HasEndedMidway()
+    {
+        if (waitsAreCostly && IsIterationCostly)
+        {
+            Look(registers.Read(seen), queued);
+        }
+
+        return halt != Halt.None;
     }
 
     /// <summary>Ends an iteration: adds the step to x, whose residual then has the given norm.</summary>

@@ -22,6 +22,13 @@ internal sealed class InnerSolve(
     /// <summary>If set, an inner iteration that needs more steps than this fails.</summary>
     public int? StrictLimit { get; init; }
 
+    /// <inheritdoc cref="ConvergenceMonitor.IsIterationCostly"/>
+    public bool IsIterationCostly
+    {
+        get => monitor.IsIterationCostly;
+        init => monitor.IsIterationCostly = value;
+    }
+
     public override void Apply(DeviceVector x, DeviceVector y)
     {
         y.Clear();

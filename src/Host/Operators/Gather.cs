@@ -34,7 +34,7 @@ internal static class Gather
         var (input, output) = (new WorkVector(workspace, innerSize), new WorkVector(workspace, innerSize));
         Action<DeviceVector, DeviceVector> Of(bool transposed) => (x, y) =>
         {
-            bool isBundle = x.Length > innerSize;
+            bool isBundle = inner.TakesBundles && x.Length > innerSize;
             there.Multiply(x, input.For(isBundle));
             inner.Apply(input.For(isBundle), output.For(isBundle), transposed);
             back.Multiply(output.For(isBundle), y);

@@ -53,9 +53,10 @@ internal abstract class Operator
             return Pointwise((x, y) => y.Set(first * x));
         }
 
-        var diagonal = workspace.Vector(entries);
-        return Pointwise((x, y) => y.SetProduct(diagonal, x));
+        return Diagonal(workspace.Vector(entries));
     }
+
+    public static Operator Diagonal(DeviceVector entries) => Pointwise((x, y) => y.SetProduct(entries, x));
 
     /// <summary>The square operator that applies this one and then the next.</summary>
     public Operator Then(Operator next, Workspace workspace, int size)

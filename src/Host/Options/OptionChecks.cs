@@ -42,7 +42,7 @@ internal static class OptionChecks
                 : options.Preconditioner is Preconditioner.Auto or Preconditioner.Custom,
             $"The preconditioner is {options.Preconditioner}. A CustomPreconditioner needs Custom or Auto, and Custom needs one.");
         Check(
-            source.Matrix is not null || (!options.ComputeErrorBound && options.ErrorBoundTolerance is null),
+            source.Stored is not null || (!options.ComputeErrorBound && options.ErrorBoundTolerance is null),
             $"The error bound needs the entries of A, which a matrix-free operator does not give.");
         CheckMatrices(options, source.Size);
         CheckNullSpace(options.NullSpace ?? [], source.Size);
@@ -76,7 +76,7 @@ internal static class OptionChecks
     {
         var (block, sides) = (options.BlockSize ?? 1, options.GridSides);
         Check(
-            source.Matrix is not null || (options.BlockSize is null && sides is null),
+            source.Stored is not null || (options.BlockSize is null && sides is null),
             $"A block size or a grid describes the entries of A, which a matrix-free operator does not give.");
         Check(block is >= 1 and <= FieldLayout.MostFields, $"The block size is {block}. It must be from 1 to {FieldLayout.MostFields}.");
         Check(source.Size % block == 0, $"The block size {block} does not divide the {source.Size} unknowns.");

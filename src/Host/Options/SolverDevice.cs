@@ -10,13 +10,19 @@ namespace GpuSelfDual;
 /// <summary>Where a solve runs.</summary>
 public sealed record SolverDevice
 {
+    // Opening a GPU and compiling for it takes seconds. Two cores solve a system of this many entries in a fraction of one.
+    private const int FewestEntriesForGpu = 1_000_000;
+
     private readonly string name;
     private readonly int? gpu;
 
     private SolverDevice(string name, int? gpu = null, Accelerator? accelerator = null) =>
         (this.name, this.gpu, Accelerator) = (name, gpu, accelerator);
 
-    /// <summary>The first NVIDIA GPU if there is one, otherwise the CPU. A solve moves to the CPU if the GPU is full or fails.</summary>
+    /// <summary>
+    /// The first NVIDIA GPU if there is one and the matrix has at least a million entries, otherwise the CPU.
+    /// A solve moves to the CPU if the GPU is full or fails.
+    /// </summary>
     public static SolverDevice Auto { get; } = new("auto");
 
     /// <summary>SIMD code on the host's threads.</summary>
@@ -68,6 +74,29 @@ public sealed record SolverDevice
 
     /// <summary>"auto", "cpu", "emulator", "cuda:N", or the name of your accelerator.</summary>
     public override string ToString() => name;
+
+    /// <summary>The device for a matrix of so many entries, and why that is not a GPU if it might have been.</summary>
+    internal (SolverDevice Device, string? Note) For(long entries)
+    {
+        if (this != Auto || entries >= FewestEntriesForGpu)
+        {
+            return (this, null);
+        }
+
+        return (Cpu, !CudaDriver.IsInstalled ? null : Invariant(
+            $"The GPU is not used: under {FewestEntriesForGpu:N0} entries, a solve could not repay its start-up. Name cuda to use it anyway."));
+    }
+
+    /// <summary>Opens the GPU and starts compiling on another thread, while the caller reads its matrix.</summary>
+    internal void Prepare(long expectedEntries)
+    {
+        var device = For(expectedEntries).Device;
+        if (device == Auto || device.gpu is not null)
+        {
+            // A failure is met again, and reported, by the solve.
+            _ = Task.Run(() => device.Resolved.gpu is { } index ? Accelerators.Gpu(index) : null);
+        }
+    }
 
     /// <summary>Begins a call that may change the thread's CUDA context.</summary>
     internal ContextScope KeepContext() => this == Cpu || this == Emulator ? default : ContextScope.Begin();

@@ -23,12 +23,15 @@ internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string 
 
     public bool IsIterated => IsPolynomial || Preconditioner is SameAsWeight or SplittingTransform { IsIterated: true };
 
-    private bool IsPolynomial => Preconditioner.Layers.Last() is ChebyshevPolynomial;
+    public bool IsPolynomial => Preconditioner.Layers.Last() is ChebyshevPolynomial;
 
     public bool HasExactWeight =>
         Weight is OnSymmetricPart { Approximation: null, Inner: SymmetricInverse { Solver: InnerSolver.Exact, MustBeDefinite: true } };
 
     public bool NeedsOnlySymmetricPart => Inverse is not null && Preconditioner is not SelfDualInverse && !IsPolynomial;
+
+    /// <summary>False where an exact or iterated As⁻¹ is part of the method, and must be that of the present matrix.</summary>
+    public bool BearsOldSetUp => Inverse is null or { Solver: InnerSolver.Jacobi or InnerSolver.Line or InnerSolver.Multigrid };
 
     /// <summary>Every layer, such as "BiCgStab; preconditioner: rows scaled(multigrid)".</summary>
     public string Description => Method

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Recipes;
@@ -26,12 +28,38 @@ internal sealed record DiagonalSolver : Recipe
     {
         using var diagonal = matrix.Band(workspace, 0);
         double fallback = HostMatrix.LargestMagnitude(diagonal.Span) is > 0 and double largest ? largest : 1;
-        foreach (ref double entry in diagonal.Span)
+        var invert = new InvertEntries(diagonal.Cells, fallback, keepPositive ? 1 : 0);
+        if (!diagonal.Span.ContainsAnyExcept(diagonal.Span[0]))
         {
-            entry = 1 / (!double.IsNormal(entry) ? fallback : keepPositive ? Math.Abs(entry) : entry);
+            invert.Run(0);
+            return Operator.Diagonal(workspace, diagonal.Span[..1]);
         }
 
-        return Operator.Diagonal(workspace, diagonal.Span);
+        var inverses = workspace.Vector(matrix.Size);
+        void Fill()
+        {
+            workspace.Device.ForEach(matrix.Size, new FillBand(matrix.OnDevice, matrix.Size, 0, inverses.Cells));
+            workspace.Device.ForEach(matrix.Size, invert with { Entries = inverses.Cells });
+        }
+
+        if (matrix.IsBandedOnDevice)
+        {
+            Fill();
+        }
+        else
+        {
+            workspace.Workers.ForRanges(matrix.Size, 1 << 15, [MethodImpl(Simd.Hot)] (first, end) =>
+            {
+                for (int i = first; i < end; i++)
+                {
+                    invert.Run(i);
+                }
+            });
+            inverses.Upload(diagonal.Span);
+        }
+
+        matrix.Follow(workspace, Fill);
+        return Operator.Diagonal(inverses);
     }
 
     /// <summary>The cheapest test of definiteness: a definite matrix has a positive diagonal, once its sign is normalized.</summary>
@@ -48,5 +76,16 @@ internal sealed record DiagonalSolver : Recipe
                 throw SetupException.NotDefinite(Invariant($"its diagonal entry in row {i + 1} (1-based) is {sign}"));
             }
         }
+    }
+}
+
+internal readonly record struct InvertEntries(Cells<double> Entries, double Fallback, int KeepsPositive) : ITask
+{
+    private const double LeastNormal = 2.2250738585072014e-308;
+
+    public void Run(int index)
+    {
+        double entry = Entries[index];
+        Entries[index] = 1 / (Math.Abs(entry) < LeastNormal ? Fallback : KeepsPositive != 0 ? Math.Abs(entry) : entry);
     }
 }

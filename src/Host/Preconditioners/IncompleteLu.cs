@@ -101,8 +101,11 @@ internal sealed record IncompleteLu : Recipe
                 }
             }
         });
-        var offDiagonal = new CsrMatrix(
-            workspace.Upload(triangle.RowPointers), workspace.Upload(triangle.ColumnIndices), workspace.Upload(triangle.Values));
+
+        // The CPU would arrange the rows in slices, which suit a product but not a substitution.
+        var offDiagonal = workspace.Device.IsAccelerator
+            ? (CsrMatrix)triangle.Upload(workspace)
+            : new(workspace.Upload(triangle.RowPointers), workspace.Upload(triangle.ColumnIndices), workspace.Upload(triangle.Values));
         return new TriangularMatrix(
             offDiagonal, workspace.Upload<int>(rows),
             workspace.Upload<double>(Array.ConvertAll(rows, i => 1 / pivots[i])), levelStarts);

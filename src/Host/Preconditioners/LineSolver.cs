@@ -14,6 +14,9 @@ namespace GpuSelfDual.Preconditioners;
 /// <summary>The inverse of the diagonal together with the most strongly coupled pair of off-diagonals, factored once.</summary>
 internal sealed unsafe record LineSolver : Recipe
 {
+    /// <summary>An approximation cuts a line where a pivot is below this share of its diagonal entry.</summary>
+    public const double SmallestPivot = 1e-12;
+
     public override Preconditioner Kind => Preconditioner.Line;
 
     protected override string Label => "line solves";
@@ -69,10 +72,26 @@ internal sealed unsafe record LineSolver : Recipe
 
     private static Action<DeviceVector, DeviceVector> Factor(Workspace workspace, HostMatrix matrix, int stride, Pivots pivots)
     {
-        var (lower, diagonal, upper) = (matrix.Band(workspace, -stride), matrix.Band(workspace, 0), matrix.Band(workspace, stride));
-        int blockLength = BlockLength(lower, upper, stride);
+        var (lower, upper) = (matrix.Band(workspace, -stride), matrix.Band(workspace, stride));
+        var shape = new RecurrenceShape(matrix.Size, stride, BlockLength(lower, upper, stride));
+        var lines = matrix.IsBandedOnDevice ? DeviceLines.Factor(workspace, matrix, shape, pivots == Pivots.KeepLarge) : null;
+        if (lines is not null)
+        {
+            lower.Dispose();
+            upper.Dispose();
+        }
+
+        lines ??= FactorOnHost(workspace, shape, lower, matrix.Band(workspace, 0), upper, pivots);
+        return (b, x) => workspace.Device.Solve(lines, b, x);
+    }
+
+    private static TridiagonalLines FactorOnHost(
+        Workspace workspace, RecurrenceShape shape, HostArray<double> lower, HostArray<double> diagonal, HostArray<double> upper,
+        Pivots pivots)
+    {
+        var (size, stride, blockLength) = shape;
         double fallback = HostMatrix.LargestMagnitude(diagonal.Span) is > 0 and double largest ? largest : 1;
-        workspace.Workers.ForRanges(matrix.Size, blockLength * Math.Max(1, 16384 / blockLength), [MethodImpl(Simd.Hot)] (first, end) =>
+        workspace.Workers.ForRanges(size, blockLength * Math.Max(1, 16384 / blockLength), [MethodImpl(Simd.Hot)] (first, end) =>
         {
             double* l = lower.Pointer, d = diagonal.Pointer, u = upper.Pointer;
             for (int i = first; i < end; i++)
@@ -84,7 +103,8 @@ internal sealed unsafe record LineSolver : Recipe
                         Invariant($"its factorization meets a pivot that is not positive in row {i + 1} (1-based)"));
                 }
 
-                if (pivots != Pivots.MustBePositive && !((pivots == Pivots.KeepLarge ? Math.Abs(pivot) : pivot) > 1e-12 * Math.Abs(d[i])))
+                double strength = pivots == Pivots.KeepLarge ? Math.Abs(pivot) : pivot;
+                if (pivots != Pivots.MustBePositive && !(strength > SmallestPivot * Math.Abs(d[i])))
                 {
                     pivot = double.IsNormal(d[i]) ? d[i] : fallback;
                     if (i - stride >= first)
@@ -96,10 +116,9 @@ internal sealed unsafe record LineSolver : Recipe
                 d[i] = 1 / pivot;
             }
         });
-        int room = workspace.Device.IsAccelerator ? new RecurrenceShape(matrix.Size, stride, blockLength).TotalCarries : 0;
-        var lines = new TridiagonalLines(
+        int room = workspace.Device.IsAccelerator ? shape.TotalCarries : 0;
+        return new TridiagonalLines(
             stride, blockLength, workspace.Move(lower), workspace.Move(upper), workspace.Move(diagonal), workspace.Vector(room).Array);
-        return (b, x) => workspace.Device.Solve(lines, b, x);
     }
 
     // The shortest blocks of one length that no line crosses: a grid's lines or planes, or else the whole matrix.

@@ -80,7 +80,11 @@ internal sealed record SymmetricInverse(InnerSolver Solver, long FactorizationBy
         };
         var iteration = MethodCatalog.Create(method, new MethodParts(setup.Workspace, setup.Size, setup.A, preconditioner));
         var tolerance = Tolerance is { } given ? InnerTolerances.Fixed(given) : InnerTolerances.Adaptive(OuterMethod, setup.Outer!);
-        return new InnerSolve(setup.Workspace, setup.Size, iteration, tolerance, setup.Work) { StrictLimit = StrictLimit };
+        return new InnerSolve(setup.Workspace, setup.Size, iteration, tolerance, setup.Work)
+        {
+            StrictLimit = StrictLimit,
+            IsIterationCostly = setup.Hierarchy.Count > 0,
+        };
     }
 
     private Operator Exact(Workspace workspace, HostMatrix matrix) => LineSolver.Strides(matrix).Count switch

@@ -23,6 +23,8 @@ internal sealed record Reordered(Recipe Inner) : Recipe
 
         var order = new Permutation(BreadthFirstOrder.Of(workspace.Workers, a));
         var fields = setup.Fields is { } own ? Array.ConvertAll(order.Sources, i => own[i]) : null;
-        return order.Around(workspace, Inner.Build(setup.For(order.Apply(workspace, a)) with { Fields = fields }));
+        var renumbered = new HostMatrix(workspace, order.Apply(workspace, a))
+            .DerivedFrom(setup.Matrix, view => view.Renumbered(workspace.Upload<int>(order.Sources).Cells));
+        return order.Around(workspace, Inner.Build(setup.For(renumbered) with { Fields = fields }));
     }
 }

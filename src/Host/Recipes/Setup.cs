@@ -16,7 +16,7 @@ internal sealed record Setup
     private HostMatrix? entries;
 
     public Setup(Workspace workspace, HostMatrix matrix, StopSignal? stop = null)
-        : this(workspace, matrix.Size, OperatorOf(workspace, matrix), matrix, new InnerWork(stop ?? new StopSignal()))
+        : this(workspace, matrix.Size, OperatorOf(matrix), matrix, new InnerWork(stop ?? new StopSignal()))
     {
     }
 
@@ -75,11 +75,11 @@ internal sealed record Setup
 
     /// <summary>The same for another matrix, as a wrapper passes it on.</summary>
     public Setup For(HostMatrix matrix) =>
-        this with { Size = matrix.Size, entries = matrix, a = OperatorOf(Workspace, matrix), symmetricPart = new() };
+        this with { Size = matrix.Size, entries = matrix, a = OperatorOf(matrix), symmetricPart = new() };
 
     public Setup For(SparseMatrix matrix) => For(new HostMatrix(Workspace, matrix));
 
     public Setup For(Operator matrixFree) => this with { entries = null, a = new Lazy<Operator>(matrixFree), symmetricPart = new() };
 
-    private static Lazy<Operator> OperatorOf(Workspace workspace, HostMatrix matrix) => new(() => matrix.ToOperator(workspace));
+    private static Lazy<Operator> OperatorOf(HostMatrix matrix) => new(matrix.ToOperator);
 }

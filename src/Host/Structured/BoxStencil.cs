@@ -66,7 +66,7 @@ internal static unsafe class BoxStencil
             for (int x = 0; x < shape.Nx; x++)
             {
                 int i = box.RowOf((line * shape.Nx) + x);
-                int j = box.RowOf((shape.LineAt(y, z, point) * shape.Nx) + GridShape.Around(x + Stencil.Dx(point), shape.Nx));
+                int j = box.RowOf(shape.Neighbour(x, y, z, point));
                 if (i >= 0 && j >= 0 && shape.Within(1 << point, x) != 0)
                 {
                     double diffusion = Upwinding.Diffusion(rows[(point * shape.Nx) + x], scale * a[j, i]);

@@ -14,16 +14,14 @@ namespace GpuSelfDual.Structured;
 /// </summary>
 internal sealed unsafe class GridInterpolation
 {
-    private const int RowsPerLine = 5;
+    public const int West = 0, Centre = 1, East = 2, Below = 3, Above = 4;
 
-    public GridInterpolation(Workspace workspace, HostStencil fine)
+    private const int RowsPerLine = Above + 1;
+
+    public GridInterpolation(Workspace workspace, HostStencil fine, Coarsening halving)
     {
-        // Halving the more strongly coupled axis leaves errors that are smooth along it, whatever the anisotropy.
-        var shape = fine.Shape;
-        bool alongY = shape.Nz == 1
-            || (shape.Ny > 1 && fine.Strength(Stencil.Southward | Stencil.Northward) >= fine.Strength(Stencil.Downward | Stencil.Upward));
-        Coarsening = new Coarsening(shape, alongY ? 1 : 0);
-        Weights = workspace.HostArray<float>(2L * Coarsening.DroppedLineCount * shape.Pitch);
+        Coarsening = halving;
+        Weights = workspace.HostArray<float>(2L * halving.DroppedLineCount * fine.Shape.Pitch);
         workspace.Workers.ForRanges(Coarsening.DroppedLineCount, fine.LinesPerRange, (first, end) => Weigh(fine, first, end));
     }
 
@@ -31,9 +29,17 @@ internal sealed unsafe class GridInterpolation
 
     public HostArray<float> Weights { get; }
 
-    public int Along(int point) => Coarsening.AlongY != 0 ? Stencil.Dy(point) : Stencil.Dz(point);
-
-    public int Across(int point) => Coarsening.AlongY != 0 ? Stencil.Dz(point) : Stencil.Dy(point);
+    /// <summary>
+    /// Which row of a dropped line's system a stencil point adds to: west, centre, east, or the right-hand side for the kept line
+    /// below or above. In 3D the couplings across the axis are thus collapsed onto the line.
+    /// </summary>
+    public static int RowFor(Coarsening halving, int along, int point)
+    {
+        // The two lines of a seam are both dropped, so each takes all from its other side.
+        int below = halving.HasSeamAlong && along == 0 ? Above : Below;
+        int above = halving.HasSeamAlong && along == halving.Length - 1 ? Below : Above;
+        return halving.StepAlong(point) == 0 ? Centre + Stencil.Dx(point) : halving.StepAlong(point) < 0 ? below : above;
+    }
 
     public float* Row(int along, int across, int side) => Weights.Pointer + Coarsening.WeightRow(along, across, side);
 
@@ -52,6 +58,17 @@ internal sealed unsafe class GridInterpolation
         }
     }
 
+    [MethodImpl(Hot)]
+    private static void Round(double* couplings, double* centre, nint length)
+    {
+        for (nint i = 0; i < length; i++)
+        {
+            double rounded = (float)couplings[i];
+            centre[i] += couplings[i] - rounded;
+            couplings[i] = rounded;
+        }
+    }
+
     // Rows of weights are padded to whole vectors.
     [MethodImpl(Hot)]
     private static void StoreNegated(float* weights, double* values, nint length)
@@ -62,22 +79,24 @@ internal sealed unsafe class GridInterpolation
         }
     }
 
-    // In 3D the couplings across the axis are collapsed onto the line. Its rows are west, centre, east, below and above.
     [MethodImpl(Hot)]
     private void Collapse(HostStencil fine, int along, int across, double* rows)
     {
         int length = fine.Shape.Nx, line = Coarsening.FineLine(along, across);
 
-        // The two lines of a seam are both dropped, so each takes all from its other side.
-        bool isFirstOfSeam = Coarsening.HasSeamAlong && along == 0;
-        bool isLastOfSeam = Coarsening.HasSeamAlong && along == Coarsening.Length - 1;
-        int below = isFirstOfSeam ? 4 : 3, above = isLastOfSeam ? 3 : 4;
         new Span<double>(rows, RowsPerLine * length).Clear();
         new ReadOnlySpan<double>(fine.Diagonal(line), length).CopyTo(new Span<double>(rows + length, length));
         for (int rest = fine.Shape.Points; rest != 0; rest &= rest - 1)
         {
-            int point = Stencil.First(rest), row = Along(point) == 0 ? 1 + Stencil.Dx(point) : Along(point) < 0 ? below : above;
+            int point = Stencil.First(rest), row = RowFor(Coarsening, along, point);
             Accumulate(rows + (row * length), fine.Row(line, point), length);
+        }
+
+        // A GPU holds the collapsed line as it does any other, with its couplings in single precision. Both build the same cycle.
+        if (Coarsening.Width > 1)
+        {
+            Round(rows + (West * length), rows + (Centre * length), length);
+            Round(rows + (East * length), rows + (Centre * length), length);
         }
     }
 
@@ -104,7 +123,7 @@ internal sealed unsafe class GridInterpolation
             {
                 for (int side = 0; side < 2; side++)
                 {
-                    double* rows = scratch.Pointer + (k * pitch), values = rows + ((3 + side) * length);
+                    double* rows = scratch.Pointer + (k * pitch), values = rows + ((Below + side) * length);
                     CpuLine.Solve(rows, rows + (2 * length), rows + length, values, values, length);
                     if (fine.Shape.IsCyclic)
                     {

@@ -18,61 +18,80 @@ internal sealed class GridMultigrid
     private const int CheapDepth = 2;
     private const double TurningShare = 0.1;
 
+    // Among fewer lines, the walls alone look like a turning wind, so a level does as the one above.
+    private const int FewestLines = 4;
+
     private readonly ComputeDevice device;
     private readonly List<Level> levels = [];
-    private readonly GridLevel lastLine;
 
-    private GridMultigrid(Workspace workspace, HostStencil stencil)
+    private GridMultigrid(Workspace workspace, GridStencil stencil)
     {
         device = workspace.Device;
-        while (stencil.Shape.LineCount > 1)
+        for (int sweeps = 1; stencil.Shape.LineCount > 1;)
         {
-            var interpolation = new GridInterpolation(workspace, stencil);
-            var coarse = GridGalerkin.Coarsen(workspace, stencil, interpolation);
-            var transfer = new GridTransfer(interpolation.Coarsening, workspace.Move(interpolation.Weights));
-            int size = coarse.Shape.Size, sweeps = SweepsFor(stencil, levels.Count);
-            levels.Add(new Level(stencil.Factor(), transfer, transfer.Coarsening.Colours(), workspace.Vector(size), workspace.Vector(size))
+            var halving = HalvingOf(stencil.Shape, stencil.Strength);
+            var (transfer, coarse) = stencil.Coarsen(halving);
+            sweeps = SweepsAt(levels.Count, stencil.Shape, sweeps, stencil.SampleWind);
+            stencil.Factor();
+            levels.Add(new Level(stencil.Level, halving.Colours())
             {
-                Sweeps = sweeps,
+                Transfer = transfer,
+                CoarseB = workspace.Vector(coarse.Shape.Size),
+                CoarseX = workspace.Vector(coarse.Shape.Size),
                 Change = sweeps > 1 ? workspace.Vector(stencil.Shape.Size) : null,
             });
             stencil = coarse;
         }
 
-        lastLine = stencil.Factor();
+        stencil.Factor();
+        levels.Add(new Level(stencil.Level, [new LineSet(0, 0, 0, 0, 1, 1, 0)]));
     }
 
     // With each level transposed and the same interpolations, the cycle is the transpose of the original.
-    private GridMultigrid(Workspace workspace, GridMultigrid original)
+    private GridMultigrid(Workspace workspace, HostMatrix matrix, GridMultigrid original)
     {
         device = workspace.Device;
-        levels = [.. original.levels.Select(level => level with { Grid = GridTranspose.Of(workspace, level.Grid) })];
-        lastLine = GridTranspose.Of(workspace, original.lastLine);
+        levels = [.. original.levels.Select(level => level with { Grid = GridTranspose.Of(workspace, matrix, level.Grid) })];
     }
 
     /// <summary>For a matrix that is a whole grid in natural order.</summary>
-    public static Operator Create(Setup setup) => Create(setup, HostStencil.Load(setup.Workspace, setup.Matrix));
+    public static Operator Create(Setup setup) => Create(setup, new GridBox(setup.Matrix.Grid!.Value));
 
-    /// <summary>For one that fits a box which is periodic, or of which it leaves cells out.</summary>
+    /// <summary>For one that fits a box, which may be periodic, and of which it may leave cells out.</summary>
     public static Operator Create(Setup setup, GridBox box)
     {
-        var workspace = setup.Workspace;
-        var cycle = Create(setup, BoxStencil.Load(workspace, setup.Matrix.Csr, box));
+        var (workspace, matrix) = (setup.Workspace, setup.Matrix);
+        var hierarchy = new GridMultigrid(workspace, GridStencil.Load(workspace, matrix, box));
+        setup.Report(hierarchy.levels.Select(level => Summarize(level.Grid, level.Transfer)));
+        setup.Charge(SetupCosts.StructuredHierarchy);
+        var cycle = Operator.WithLazyTranspose(hierarchy.Apply, () => new GridMultigrid(workspace, matrix, hierarchy).Apply);
         return box is { Rows: { } rows, Cells: { } cells }
             ? Gather.Around(workspace, Gather.Of(workspace, rows), cycle, Gather.Of(workspace, cells), box.Shape.Size)
             : cycle;
     }
 
-    private static Operator Create(Setup setup, HostStencil stencil)
+    /// <summary>Halving the more strongly coupled axis leaves errors that are smooth along it, whatever the anisotropy.</summary>
+    public static Coarsening HalvingOf(GridShape shape, Func<int, double> strength)
     {
-        var workspace = setup.Workspace;
-        var cycle = new GridMultigrid(workspace, stencil);
-        setup.Report([.. cycle.levels.Select(level => Summarize(level.Grid, level.Transfer)), Summarize(cycle.lastLine, null)]);
-        setup.Charge(SetupCosts.StructuredHierarchy);
-        return Operator.WithLazyTranspose(cycle.Apply, () => new GridMultigrid(workspace, cycle).Apply);
+        bool isAlongY = shape.Nz == 1
+            || (shape.Ny > 1 && strength(Stencil.Southward | Stencil.Northward) >= strength(Stencil.Downward | Stencil.Upward));
+        return new Coarsening(shape, isAlongY ? 1 : 0);
     }
 
-    private static HierarchyLevel Summarize(GridLevel level, GridTransfer? transfer)
+    /// <summary>Two where enough of the coupling between lines is wind that blows one way here and another there.</summary>
+    public static int SweepsAt(int depth, GridShape shape, int sweepsAbove, Func<double[]> sampleWind)
+    {
+        if (depth < CheapDepth || shape.LineCount < FewestLines)
+        {
+            return sweepsAbove;
+        }
+
+        double[] sums = sampleWind();
+        double turning = sums[1] - Math.Abs(sums[2]) - Math.Abs(sums[3]);
+        return sums[0] > 0 && turning >= TurningShare * sums[0] ? 2 : 1;
+    }
+
+    public static HierarchyLevel Summarize(GridLevel level, GridTransfer? transfer)
     {
         var shape = level.Shape;
         long singles = shape.CoefficientCount + (transfer?.Weights.Length ?? 0);
@@ -81,59 +100,55 @@ internal sealed class GridMultigrid
         return new(shape.Size, entries, (sizeof(float) * singles) + (sizeof(double) * doubles));
     }
 
-    private static int SweepsFor(HostStencil stencil, int depth) => depth >= CheapDepth && stencil.TurningWind() >= TurningShare ? 2 : 1;
+    private void Apply(DeviceVector b, DeviceVector x) => Cycle(0, b, x, null, null);
 
-    private void Apply(DeviceVector b, DeviceVector x) => Cycle(0, b, x);
-
-    private void Cycle(int depth, DeviceVector b, DeviceVector x)
+    // The first sweep of a level restricts its b from the level above, and the last prolongs its x there.
+    private void Cycle(int depth, DeviceVector b, DeviceVector x, FinerLevel? from, FinerLevel? to)
     {
-        if (depth == levels.Count)
+        var level = levels[depth];
+        if (level.Transfer is not { } transfer)
         {
-            device.Relax(lastLine, new LineSet(0, 0, 0, 0, 1, 1, 0), b, x);
+            device.Relax(level.Grid, level.FromZero, b, x, from, to);
             return;
         }
 
-        var level = levels[depth];
-        var (grid, transfer, colours, coarseB, coarseX) = level;
         if (transfer.Coarsening is { HasSeamAlong: true } or { HasSeamAcross: true })
         {
             x.Clear();
         }
 
-        foreach (var lines in colours)
+        device.Relax(level.Grid, level.FromZero, b, x, restrictFrom: from);
+        if (level.Change is { } change)
         {
-            device.Relax(grid, lines, b, x);
+            // A sweep leaves a residual only through what it changed.
+            change.Set(x);
+            device.Relax(level.Grid, level.Down, b, x);
+            change.Set(x - change);
         }
 
-        // A sweep leaves a residual only through what it changed.
-        for (int sweep = 1; sweep < level.Sweeps; sweep++)
+        Cycle(depth + 1, level.CoarseB!, level.CoarseX!, new(level.Grid, transfer, level.Change ?? x), new(level.Grid, transfer, x));
+        if (level.Change is not null)
         {
-            level.Change!.Set(x);
-            foreach (var lines in colours)
-            {
-                device.Relax(grid, lines with { Reads = Stencil.OffLine }, b, x);
-            }
+            device.Relax(level.Grid, level.Up, b, x);
         }
 
-        level.Change?.Set(x - level.Change);
-        device.Restrict(grid, transfer, level.Change ?? x, coarseB);
-        Cycle(depth + 1, coarseB, coarseX);
-        device.Prolong(grid, transfer, coarseX, x);
-        for (int sweep = 0; sweep < level.Sweeps; sweep++)
-        {
-            for (int colour = colours.Length - 1; colour >= 0; colour--)
-            {
-                device.Relax(grid, colours[colour] with { Reads = Stencil.OffLine }, b, x);
-            }
-        }
+        device.Relax(level.Grid, level.Up, b, x, prolongTo: to);
     }
 
-    private sealed record Level(GridLevel Grid, GridTransfer Transfer, LineSet[] Colours, DeviceVector CoarseB, DeviceVector CoarseX)
+    private sealed record Level(GridLevel Grid, LineSet[] FromZero)
     {
-        /// <summary>On each way.</summary>
-        public int Sweeps { get; init; }
+        public LineSet[] Down { get; } = [.. FromZero.Select(lines => lines with { Reads = Stencil.OffLine })];
 
-        /// <summary>What the last sweep down changed. It is null if there is only one, which starts from zero.</summary>
+        public LineSet[] Up { get; } = [.. Enumerable.Reverse(FromZero).Select(lines => lines with { Reads = Stencil.OffLine })];
+
+        /// <summary>Null on the last level, as are the coarse vectors.</summary>
+        public GridTransfer? Transfer { get; init; }
+
+        public DeviceVector? CoarseB { get; init; }
+
+        public DeviceVector? CoarseX { get; init; }
+
+        /// <summary>What a second sweep down changed. It is null if the level has one sweep each way.</summary>
         public DeviceVector? Change { get; init; }
     }
 }

@@ -1,33 +1,36 @@
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Matrices;
 
 namespace GpuSelfDual.Structured;
 
 /// <summary>The transpose of a factored level. A line and its transpose have the same pivots, so only the couplings move.</summary>
-internal static unsafe class GridTranspose
+internal static class GridTranspose
 {
-    public static GridLevel Of(Workspace workspace, GridLevel level)
+    /// <summary>The level must have been built from the matrix.</summary>
+    public static GridLevel Of(Workspace workspace, HostMatrix matrix, GridLevel level)
     {
-        using var scratch = workspace.Child();
-        var shape = level.Shape;
-        var source = scratch.OnHost(level.Coefficients);
-        var pivots = shape.IsCyclic ? scratch.OnHost(level.InversePivots) : null;
-        var mirrored = workspace.HostArray<float>(shape.CoefficientCount);
-        var spikes = workspace.HostArray<double>(level.Spikes.Length);
-        workspace.Workers.ForRanges(shape.LineCount, Math.Max(1, (1 << 14) / shape.Nx), (first, end) =>
+        var (shape, device) = (level.Shape, workspace.Device);
+        var transpose = level with
         {
-            for (int line = first; line < end; line++)
+            Coefficients = workspace.Array<float>(level.Coefficients.Length),
+            Spikes = workspace.Array<double>(level.Spikes.Length),
+        };
+        matrix.RunAndFollow(workspace, () =>
+        {
+            if (level.Coefficients is HostArray<float> source && transpose.Coefficients is HostArray<float> mirrored)
             {
-                Mirror(shape, line, source.Span, mirrored.Span);
-                if (pivots is not null)
-                {
-                    LineFactors.FindSpike(
-                        mirrored.Pointer + shape.Row(line, Stencil.West), mirrored.Pointer + shape.Row(line, Stencil.East),
-                        pivots.Pointer + (line * shape.Nx), spikes.Pointer + (line * (shape.Nx + 1L)), shape.Nx);
-                }
+                device.Workers.For(shape.LineCount, line => Mirror(shape, line, source.Span, mirrored.Span));
             }
+            else
+            {
+                device.ForEach(shape.Size, new MirrorStencil(shape, level.Coefficients.Cells, transpose.Coefficients.Cells));
+            }
+
+            device.ForEach(shape.IsCyclic ? shape.LineCount : 0, new FindSpike(transpose.Cells()));
         });
-        return level with { Coefficients = workspace.Move(mirrored), Spikes = workspace.Move(spikes) };
+        return transpose;
     }
 
     // A node's coupling to a neighbour becomes that neighbour's coupling to it.

@@ -9,36 +9,24 @@ using static GpuSelfDual.Devices.Cpu.Simd;
 
 namespace GpuSelfDual.Structured;
 
-/// <summary>
-/// A grid operator during set-up. Couplings are rounded to single precision, and the double-precision diagonal takes
-/// up the difference. Row sums are thus exact: rounding changes each conductance by 1e-7 of itself, where a rounded
-/// diagonal would add sources that swamp the smallest eigenvalues of a fine or high-contrast grid.
-/// </summary>
-internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, double scale)
+/// <summary>The CPU's set-up of a grid operator, a line at a time.</summary>
+internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, double scale) : GridStencil(workspace, shape, scale)
 {
-    private readonly HostArray<float> coefficients = workspace.HostArray<float>(shape.CoefficientCount);
-    private readonly HostArray<double> diagonal = workspace.HostArray<double>(shape.Size);
+    public int LinesPerRange => LineFactors.Batch * Math.Max(1, 4096 / Shape.Nx);
 
-    public GridShape Shape => shape;
-
-    public double Scale => scale;
-
-    public int LinesPerRange => LineFactors.Batch * Math.Max(1, 4096 / shape.Nx);
-
-    /// <summary>The stencil of a grid matrix, upwinded, and scaled by a power of two into the range of floats.</summary>
-    public static HostStencil Load(Workspace workspace, HostMatrix matrix)
+    /// <summary>For a whole grid.</summary>
+    public static HostStencil Of(Workspace workspace, HostMatrix matrix)
     {
-        var storage = matrix.Diagonals!;
-        double largest = workspace.Workers.MapRanges(matrix.Size, 1 << 16, (first, end) =>
-            HostMatrix.LargestMagnitude(new ReadOnlySpan<double>(storage.At(0) + first, end - first))).Max();
-        var stencil = new HostStencil(workspace, matrix.Grid!.Value, largest > 0 ? Math.ScaleB(1, -Math.ILogB(largest)) : 1);
+        var (storage, stencil) = (matrix.Diagonals!, new HostStencil(workspace, matrix.Grid!.Value, matrix.DiagonalScale));
         workspace.Workers.ForRanges(stencil.Shape.LineCount, stencil.LinesPerRange, (first, end) => stencil.LoadLines(storage, first, end));
         return stencil;
     }
 
-    public float* Row(int line, int point) => coefficients.Pointer + shape.Row(line, point);
+    [MethodImpl(Inline)]
+    public float* Row(int line, int point) => Level.Coefficients.Data() + Shape.Row(line, point);
 
-    public double* Diagonal(int line) => diagonal.Pointer + (line * shape.Nx);
+    [MethodImpl(Inline)]
+    public double* Diagonal(int line) => Level.InversePivots.Data() + (line * Shape.Nx);
 
     /// <summary>Stores a line's couplings at one stencil point. The line's diagonal must be set first.</summary>
     [MethodImpl(Hot)]
@@ -47,111 +35,67 @@ internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, d
         float* row = Row(line, point);
         double* centre = Diagonal(line);
         nint i = 0;
-        for (nint length = shape.Nx; i + Width <= length; i += Width)
+        for (nint length = Shape.Nx; i + Width <= length; i += Width)
         {
             Narrow(Simd.Load(couplings + i)).Store(row + i);
             (Simd.Load(centre + i) + (Simd.Load(couplings + i) - Simd.Load(row + i))).Store(centre + i);
         }
 
-        for (; i < shape.Nx; i++)
+        for (; i < Shape.Nx; i++)
         {
             row[i] = (float)couplings[i];
             centre[i] += couplings[i] - row[i];
         }
     }
 
-    /// <summary>The sum of the couplings at some stencil points over a sample of lines. Diffusion and wind make it positive.</summary>
-    public double Strength(int points)
+    public override (GridTransfer Transfer, GridStencil Coarse) Coarsen(Coarsening halving)
     {
-        const int Samples = 61;
-        double sum = 0;
-        foreach (int point in Stencil.Each(points & shape.Points))
-        {
-            for (int line = 0; line < shape.LineCount; line += (shape.LineCount / Samples) | 1)
-            {
-                sum -= Sum(Row(line, point), shape.Nx);
-            }
-        }
-
-        return sum;
+        var interpolation = new GridInterpolation(Workspace, this, halving);
+        return (new GridTransfer(halving, interpolation.Weights), GridGalerkin.Coarsen(Workspace, this, interpolation));
     }
 
-    /// <summary>The share of a sample of couplings between lines that is wind blowing one way here and another there.</summary>
-    [MethodImpl(Hot)]
-    public double TurningWind()
+    public override void Lump(LineSet lines) => Workspace.Workers.ForRanges(lines.Size, LinesPerRange, [MethodImpl(Hot)] (first, end) =>
     {
-        const int Lines = 31, Step = 13;
-        double skew = 0, total = 0;
-        Span<double> net = [0, 0];
-        for (int line = 0; line < shape.LineCount; line += (shape.LineCount / Lines) | 1)
+        for (int index = first; index < end; index++)
         {
-            var (z, y) = Math.DivRem(line, shape.Ny);
-            foreach (int side in (ReadOnlySpan<int>)[Stencil.Northward, Stencil.Upward])
+            int line = Shape.Line(lines.LineY(index), lines.LineZ(index));
+            double* diagonal = Diagonal(line);
+            for (int rest = Shape.Points & Stencil.OffLine & ~lines.Reads; rest != 0; rest &= rest - 1)
             {
-                int points = shape.Inside(y, z) & side;
-                for (int i = 1; i < shape.Nx - 1 && points != 0; i += Step)
+                float* couplings = Row(line, Stencil.First(rest));
+                for (nint i = 0, length = Shape.Nx; i < length; i++)
                 {
-                    double forth = 0, back = 0;
-                    for (int rest = points; rest != 0; rest &= rest - 1)
-                    {
-                        int point = Stencil.First(rest);
-                        forth += Row(line, point)[i];
-                        back += Row(shape.LineAt(y, z, point), Stencil.Opposite(point))[i + Stencil.Dx(point)];
-                    }
-
-                    skew += Math.Abs(forth - back);
-                    net[side == Stencil.Northward ? 0 : 1] += forth - back;
-                    total += Math.Abs(forth) + Math.Abs(back);
+                    diagonal[i] = Lumped(diagonal[i], couplings[i]);
                 }
             }
         }
+    });
 
-        return total > 0 ? (skew - Math.Abs(net[0]) - Math.Abs(net[1])) / total : 0;
-    }
-
-    /// <summary>Factors the lines and moves the operator to the device. The stencil cannot be used afterwards.</summary>
-    public GridLevel Factor()
+    public override void Factor() => Workspace.Workers.ForRanges(Shape.LineCount, LinesPerRange, (first, end) =>
     {
-        var spikes = workspace.HostArray<double>(shape.IsCyclic ? shape.Size + (long)shape.LineCount : 0);
-        workspace.Workers.ForRanges(shape.LineCount, LinesPerRange, (first, end) =>
+        for (int line = first; line < end; line += LineFactors.Batch)
         {
-            for (int line = first; line < end; line += LineFactors.Batch)
-            {
-                LineFactors.Factor(
-                    Math.Min(LineFactors.Batch, end - line), Row(line, Stencil.West), Row(line, Stencil.East), shape.Row(1, 0),
-                    Diagonal(line), shape.Nx, shape.Nx, shape.IsCyclic ? spikes.Pointer + (line * (shape.Nx + 1L)) : null);
-            }
-        });
-        return new GridLevel(shape, scale, workspace.Move(coefficients), workspace.Move(diagonal), workspace.Move(spikes));
-    }
-
-    [MethodImpl(Hot)]
-    private static double Sum(float* values, int length)
-    {
-        double sum = 0;
-        for (int i = 0; i < length; i += 7)
-        {
-            sum += values[i];
+            LineFactors.Factor(
+                Math.Min(LineFactors.Batch, end - line), Row(line, Stencil.West), Row(line, Stencil.East), Shape.Row(1, 0),
+                Diagonal(line), Shape.Nx, Shape.Nx, Shape.IsCyclic ? Level.Spikes.Data() + (line * (Shape.Nx + 1L)) : null);
         }
-
-        return sum;
-    }
+    });
 
     [MethodImpl(Hot)]
     private void LoadLines(DiagonalStorage matrix, int firstLine, int endLine)
     {
-        nint length = shape.Nx;
-        using var scratch = new HostArray<double>(2 * shape.Nx);
+        nint length = Shape.Nx;
+        using var scratch = new HostArray<double>(2 * Shape.Nx);
         scratch.Span.Clear();
         double* couplings = scratch.Pointer, zeros = couplings + length;
         for (int line = firstLine; line < endLine; line++)
         {
             nint start = line * length;
             double* centre = Diagonal(line);
-            CpuVectors.Combine(centre, scale, matrix.At(0) + start, 0, length);
-            for (int rest = shape.Points, inside = shape.Inside(line % shape.Ny, line / shape.Ny); rest != 0; rest &= rest - 1)
+            CpuVectors.Combine(centre, Scale, matrix.At(0) + start, 0, length);
+            for (int rest = Shape.Points, inside = Shape.Inside(line % Shape.Ny, line / Shape.Ny); rest != 0; rest &= rest - 1)
             {
-                int point = Stencil.First(rest), offset = shape.Offset(point), dx = Stencil.Dx(point);
+                int point = Stencil.First(rest), offset = Shape.Offset(point), dx = Stencil.Dx(point);
                 bool isInside = ((inside >> point) & 1) != 0;
                 double* own = matrix.At(offset), mirror = matrix.At(-offset);
                 couplings[0] = couplings[length - 1] = 0;
@@ -167,7 +111,7 @@ internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, d
     private void Upwind(double* own, double* mirror, double* couplings, double* centre, nint first, nint end)
     {
         nint i = first;
-        for (var factor = Vector256.Create(scale); i + Width <= end; i += Width)
+        for (var factor = Vector256.Create(Scale); i + Width <= end; i += Width)
         {
             var diffusion = Upwinding.Diffusion(Simd.Load(own + i), Simd.Load(mirror + i));
             (factor * (Simd.Load(own + i) - diffusion)).Store(couplings + i);
@@ -177,8 +121,8 @@ internal sealed unsafe class HostStencil(Workspace workspace, GridShape shape, d
         for (; i < end; i++)
         {
             double diffusion = Upwinding.Diffusion(own[i], mirror[i]);
-            couplings[i] = scale * (own[i] - diffusion);
-            centre[i] += scale * diffusion;
+            couplings[i] = Scale * (own[i] - diffusion);
+            centre[i] += Scale * diffusion;
         }
     }
 }

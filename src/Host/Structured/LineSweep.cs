@@ -1,6 +1,4 @@
-using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
-using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
@@ -14,7 +12,7 @@ namespace GpuSelfDual.Structured;
 /// exact for pure upwind convection in any one direction, and costs a fraction of a multigrid cycle. Where wind crosses
 /// the lines it goes downwind, a wavefront at a time. Where none does it goes by colours, all lines of a colour at once.
 /// </summary>
-internal sealed unsafe record LineSweep : Recipe
+internal sealed record LineSweep : Recipe
 {
     public override Preconditioner Kind => Preconditioner.Sweep;
 
@@ -34,29 +32,20 @@ internal sealed unsafe record LineSweep : Recipe
                 "The sweep needs the matrix of a 2D or 3D grid in natural order. Use ILU or multigrid for this one.");
         }
 
-        var stencil = HostStencil.Load(workspace, matrix);
+        var stencil = GridStencil.Load(workspace, matrix, new GridBox(shape));
         double south = stencil.Strength(Stencil.Southward), north = stencil.Strength(Stencil.Northward);
         double down = stencil.Strength(Stencil.Downward), up = stencil.Strength(Stencil.Upward);
         var sets = IsCalm(south, north) && IsCalm(down, up)
             ? new Coarsening(shape, AlongY: 1).Colours()
             : Wavefronts(shape, south >= north ? 1 : -1, down >= up ? 1 : -1);
-        foreach (var lines in sets)
-        {
-            workspace.Workers.ForRanges(lines.Size, stencil.LinesPerRange, (first, end) => Lump(stencil, lines, first, end));
-        }
-
-        var level = stencil.Factor();
-        Action<DeviceVector, DeviceVector> Sweep(GridLevel grid, LineSet[] order) => (b, x) =>
-        {
-            foreach (var lines in order)
-            {
-                workspace.Device.Relax(grid, lines, b, x);
-            }
-        };
+        Array.ForEach(sets, stencil.Lump);
+        stencil.Factor();
+        var level = stencil.Level;
+        Action<DeviceVector, DeviceVector> Sweep(GridLevel grid, LineSet[] order) => (b, x) => workspace.Device.Relax(grid, order, b, x);
 
         // The transpose goes the other way, and so reads the lines that the sweep itself does not.
         LineSet[] back = [.. Enumerable.Reverse(sets).Select(lines => lines with { Reads = Stencil.OffLine & ~lines.Reads })];
-        return Operator.WithLazyTranspose(Sweep(level, sets), () => Sweep(GridTranspose.Of(workspace, level), back));
+        return Operator.WithLazyTranspose(Sweep(level, sets), () => Sweep(GridTranspose.Of(workspace, matrix, level), back));
     }
 
     // Wavefront w holds the lines with y + slope·z = w, counted from the inflow. None of them may touch another.
@@ -74,24 +63,5 @@ internal sealed unsafe record LineSweep : Recipe
                select new LineSet(
                    stepY > 0 ? y : shape.Ny - 1 - y, stepZ > 0 ? z : shape.Nz - 1 - z, -slope * stepY, stepZ, count, 1, upwind),
         ];
-    }
-
-    // Where the local wind opposes the sweep, lumping would cancel the diagonal, so each coupling takes at most half.
-    [MethodImpl(Simd.Hot)]
-    private static void Lump(HostStencil stencil, LineSet lines, int first, int end)
-    {
-        for (int index = first; index < end; index++)
-        {
-            int line = stencil.Shape.Line(lines.LineY(index), lines.LineZ(index));
-            double* diagonal = stencil.Diagonal(line);
-            for (int rest = stencil.Shape.Points & Stencil.OffLine & ~lines.Reads; rest != 0; rest &= rest - 1)
-            {
-                float* couplings = stencil.Row(line, Stencil.First(rest));
-                for (nint i = 0, length = stencil.Shape.Nx; i < length; i++)
-                {
-                    diagonal[i] = double.MaxNative(diagonal[i] + couplings[i], 0.5 * diagonal[i]);
-                }
-            }
-        }
     }
 }

@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 
@@ -9,6 +10,7 @@ internal sealed class DeviceSystem : IDisposable
 {
     private readonly Workspace workspace;
     private readonly HostMatrix? matrix;
+    private readonly ValueRefresh? refresh;
 
     public DeviceSystem(Workspace parent, SystemSource source, SolverOptions options)
     {
@@ -31,8 +33,16 @@ internal sealed class DeviceSystem : IDisposable
             LargestEntry = Math.Abs(Scaling.Factor) * rows.Largest;
             RoundingGain = LargestEntry * Math.Pow(rows.LongestRow + 1, 2) * Math.ScaleB(1, -53);
             matrix = Scaling.Of(a).In(workspace);
-            A = matrix.ToOperator(workspace);
+            matrix.Followers = IsOnAccelerator ? new Followers() : null;
+            A = matrix.ToOperator();
             Solved = new SolvedSystem(workspace, Scaling.Of(a), matrix, A, rows, options);
+
+            // Values that came from a device may have had zeros, which are not stored, so the next ones would not fit.
+            bool isWhole = a.NonZeroCount == source.Stored!.NonZeroCount;
+            if (IsOnAccelerator && Solved.IsPlain && isWhole && rows.LongestRow <= LongRows.Longest)
+            {
+                refresh = new ValueRefresh(workspace, source.Stored, matrix, Solved, Scaling.Factor, rows.Largest);
+            }
         }
         catch
         {
@@ -41,7 +51,10 @@ internal sealed class DeviceSystem : IDisposable
         }
     }
 
-    public SystemSource Source { get; }
+    public SystemSource Source { get; private set; }
+
+    /// <summary>Whether it has taken new values on the device. Its forms on the host are then out of date, and serve no set-up.</summary>
+    public bool IsRefreshed { get; private set; }
 
     public int Size => Source.Size;
 
@@ -62,6 +75,19 @@ internal sealed class DeviceSystem : IDisposable
     public bool IsOnAccelerator => workspace.Device.IsAccelerator;
 
     public HostMatrix Matrix => matrix ?? throw SystemSource.NeedsEntries();
+
+    /// <summary>Takes a matrix of the same pattern in place, if it can. If not, and it <see cref="IsRefreshed"/>, it is unusable.</summary>
+    public bool TryRefresh(SystemSource next)
+    {
+        if (next.Stored is null || refresh?.Fits(next.Stored) != true)
+        {
+            return false;
+        }
+
+        IsRefreshed = true;
+        Source = next;
+        return refresh.TryTake(next);
+    }
 
     public void Dispose() => workspace.Dispose();
 

@@ -23,10 +23,9 @@ internal sealed unsafe class RowWeights
     private const int RangeLength = 1 << 15;
 
     private readonly Workspace workspace;
-    private readonly HostArray<double>? onHost;
-    private readonly DeviceVector? inverseSizes;
     private readonly DeviceVector? scaledPart, plainPart;
     private readonly double leastFreeWeight = 1;
+    private DeviceVector? inverseSizes;
 
     /// <summary>It takes over the survey's sizes. Without a survey, all rows weigh the same.</summary>
     public RowWeights(Workspace workspace, RowSurvey? rows, Reformulation? reformulation, HostArray<double>? rowFactors)
@@ -39,14 +38,14 @@ internal sealed unsafe class RowWeights
         }
 
         var (sizes, largest) = (rows.Sizes, rows.Largest);
-        onHost = Fill(sizes, [MethodImpl(Simd.Hot)] (first, end) =>
+        Fill(sizes, [MethodImpl(Simd.Hot)] (first, end) =>
         {
             foreach (ref double size in sizes.Span[first..end])
             {
                 size = size > 0 ? double.MinNative(largest / size, LargestWeight) : 1;
             }
         });
-        inverseSizes = new DeviceVector(workspace.Device, workspace.Share(onHost));
+        inverseSizes = new DeviceVector(workspace.Device, workspace.Share(sizes));
         if (rows.IsUneven)
         {
             double Undo(int i) => rowFactors is null ? 1 : 1 / Math.Abs(rowFactors.Pointer[i]);
@@ -75,6 +74,8 @@ internal sealed unsafe class RowWeights
     /// <summary>The same on the host. It overwrites r.</summary>
     public double ScaledNorm(Span<double> r)
     {
+        using var scratch = workspace.Child();
+        var onHost = inverseSizes is null ? null : scratch.OnHost(inverseSizes.Array);
         for (int i = 0; onHost is not null && i < r.Length; i++)
         {
             r[i] *= onHost.Pointer[i];
@@ -82,6 +83,9 @@ internal sealed unsafe class RowWeights
 
         return ExactResidual.Norm(r);
     }
+
+    /// <summary>Where a GPU is to write D for new values.</summary>
+    public Cells<double> Overwrite(int size) => (inverseSizes ??= workspace.Vector(size)).Cells;
 
     /// <summary>Sets W for a right-hand side, given ‖b‖ / ‖Db‖.</summary>
     public void FitTo(double normRatio)

@@ -44,20 +44,21 @@ internal sealed class SolvedSystem
             (var changed, factors) = reformulation.Apply(user.Factor);
             Entries = new ScaledMatrix(changed, 1);
             matrix = Entries.In(workspace);
+            fixedInverses = reformulation.Fixed is { } found ? InversesOf(workspace, user, found) : null;
             if (reformulation.OnlyDropsColumns && user.Factor > 0)
             {
                 // No correction moves a fixed unknown, so A itself multiplies as Â would.
-                a = Operator.WithLazyTranspose(a.Apply, () => changed.TransposeOnDevice(workspace)).ForBundles(a.TakesBundles);
+                var reduced = matrix.DerivedFrom(stored, view => view.Without(FixedInverses));
+                a = Operator.WithLazyTranspose(a.Apply, () => reduced.TransposedLayout.Multiply).ForBundles(a.TakesBundles);
                 factors.Dispose();
                 factors = null;
             }
             else
             {
-                a = matrix.ToOperator(workspace);
+                a = matrix.ToOperator();
                 rowFactors = new DeviceVector(workspace.Device, workspace.Share(factors));
             }
 
-            fixedInverses = reformulation.Fixed is { } found ? InversesOf(workspace, user, found) : null;
             HasPenalties = reformulation.Fixed is { HasPenalties: true };
             ScalesRows = reformulation.ScalesRows;
             mayFloat |= ScalesRows || HasPenalties;
@@ -110,6 +111,12 @@ internal sealed class SolvedSystem
     public KnownNullSpace? NullSpace { get; }
 
     public bool HasFixedUnknowns => fixedInverses is not null;
+
+    /// <summary>The inverse of each fixed unknown's diagonal entry, and zero for the others.</summary>
+    public Cells<double> FixedInverses => fixedInverses?.Cells ?? default;
+
+    /// <summary>Whether all that it holds of A's values can be renewed row by row.</summary>
+    public bool IsPlain => rowFactors is null && NullSpace is null && Weights.Working is null;
 
     /// <summary>Whether fixed unknowns must be set again whenever the others have changed.</summary>
     public bool HasPenalties { get; }

@@ -13,6 +13,6 @@ internal sealed record MatrixWeight(SparseMatrix Given) : Recipe
     public override Operator Build(Setup setup)
     {
         double factor = PowersOfTwo.Reciprocal(Math.ILogB(HostMatrix.LargestMagnitude(Given.Values)));
-        return new HostMatrix(setup.Workspace, Given, factor).ToOperator(setup.Workspace);
+        return new HostMatrix(setup.Workspace, Given, factor).ToOperator();
     }
 }

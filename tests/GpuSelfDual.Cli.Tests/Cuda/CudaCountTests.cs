@@ -6,6 +6,39 @@ namespace GpuSelfDual.Tests;
 public sealed class CudaCountTests : SimulatorTest
 {
     [Fact]
+    public void AWholeDefaultSolveStaysWithinItsBudget()
+    {
+        var counts = Count("--problem mild --size 255");
+        counts.Run.Exits(0);
+        Assert.InRange(counts["launches"], 1, 350);
+        Assert.InRange(counts["serialInstructions"], 1, 200_000);
+        Assert.InRange(counts["warpInstructions"], 1, 60_000_000);
+        Assert.InRange(counts["uploadBytes"] / (255 * 255), 1, 80);
+    }
+
+    // A and b are 48 bytes an unknown, the row weights 8, and the scalars' first values 14 at this size.
+    [Theory]
+    [InlineData("multigrid")]
+    [InlineData("jacobi")]
+    [InlineData("line")]
+    [InlineData("cg")]
+    public void WhatIsBuiltForAsIsNotUploaded(string inner) => Assert.InRange(
+        Count($"--problem variable --size 95 --method sd-cgn --inner {inner} --max-iterations 1")["uploadBytes"] / (95 * 95), 48, 72);
+
+    [Theory]
+    [InlineData("none")]
+    [InlineData("ilu")]
+    public void ADenseRowIsSharedAmongGroups(string preconditioner)
+    {
+        const int Size = 60_000;
+        int[] all = [.. Enumerable.Range(0, Size)];
+        MatrixFile.Write("dense.mtx", SparseMatrix.FromTriplets(
+            Size, Size, [.. all, .. all.Select(_ => 0)], [.. all, .. all], [.. all.Select(i => 2.0 + (i % 7)), .. all.Select(_ => 1.0)]));
+        var counts = Count($"dense.mtx --method gmres --preconditioner {preconditioner} --max-iterations 2");
+        Assert.All(counts.Kernels, kernel => Assert.InRange(kernel.GetProperty("longestThread").GetInt32(), 0, 250));
+    }
+
+    [Fact]
     public void IteratedSelfDualCgWithJacobiIsSixLaunchesAnd200Bytes()
     {
         var cost = PerIteration("--problem step --size 255 --method sd-cgn --inner jacobi --iterated", 4, 20);
@@ -25,12 +58,12 @@ public sealed class CudaCountTests : SimulatorTest
         AssertStaysOnTheDevice(PerIteration($"--problem mild --size 24 {method}", 4, 20), waits);
 
     [Fact]
-    public void AMultigridCycleIsAtMost60Launches()
+    public void AMultigridCycleIsAtMost45Launches()
     {
         // A step of GMRES is one cycle and a few launches of its own.
         var cost = PerIteration("--problem mild --size 255 --method gmres --preconditioner multigrid", 1, 2);
 
-        Assert.InRange(cost("launches"), 1, 60);
+        Assert.InRange(cost("launches"), 1, 45);
         AssertStaysOnTheDevice(cost, waits: 1);
     }
 

@@ -37,7 +37,7 @@ public sealed class CudaDriverTests : SimulatorTest
     [Fact]
     public void TheAutomaticDeviceMovesToTheCpuAndSaysSo()
     {
-        var run = Simulate("solve --problem mild --size 255", "MEMORY_MB=8").Exits(0);
+        var run = Simulate("solve --problem mild --size 450", "MEMORY_MB=8").Exits(0);
 
         Assert.Equal("cpu", run.Text("device"));
         Assert.Contains("out of memory", Assert.Single(run.List("notes")).GetString());

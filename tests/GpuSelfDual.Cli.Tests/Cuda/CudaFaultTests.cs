@@ -3,17 +3,31 @@ namespace GpuSelfDual.Tests;
 /// <summary>The machines that GPUs live in: busy, incomplete, failing, or with a runtime that generates no code.</summary>
 public sealed class CudaFaultTests : SimulatorTest
 {
-    private const string Solve = "solve --problem mild --size 9";
+    // Just over the million entries from which the automatic device takes a GPU.
+    private const string Large = "--problem mild --size 450", Solve = $"solve {Large}";
 
     [Theory]
     [InlineData("BUSY=1", "exclusive mode")]
     [InlineData("NO_COMPILER=1", "PTX compiler")]
     [InlineData("FULL_AT_LOAD=2", "out of memory")]
-    [InlineData("FAULT_AT_LAUNCH=30", "watchdog")]
+    [InlineData("FAULT_AT_LAUNCH=12", "watchdog")]
     public void AutoMovesToTheCpuAndANamedGpuGivesTheCure(string fault, string cure) => AssertFallsBack(["dotnet"], cure, fault);
 
     [Fact]
-    public void SoDoesAnAnalysis() => Assert.Equal("cpu", Simulate("analyze --problem mild --size 9", "BUSY=1").Exits(0).Text("device"));
+    public void SoDoesAnAnalysis()
+    {
+        var run = Simulate("analyze --problem step --size 450", "BUSY=1").Exits(0);
+        Assert.Equal("cpu", run.Text("device"));
+        Assert.Contains(run.List("notes"), note => note.GetString()!.Contains("exclusive mode"));
+    }
+
+    [Fact]
+    public void ASmallSystemStaysOnTheCpuAndSaysWhy()
+    {
+        var run = Simulate("solve --problem mild --size 440").Exits(0);
+        Assert.Equal("cpu", run.Text("device"));
+        Assert.Contains("could not repay its start-up", Assert.Single(run.List("notes")).GetString());
+    }
 
     [Fact]
     public void ARuntimeThatGeneratesNoCodeUsesTheCpu()
@@ -30,12 +44,13 @@ public sealed class CudaFaultTests : SimulatorTest
     public void TheVersionedNameOfTheDriverIsEnough()
     {
         const string Script = """ln -s "$CUDASIM_CACHE/libcuda.so" libcuda.so.1 && LD_LIBRARY_PATH=$PWD exec dotnet "$@" """;
-        Assert.Equal("cuda", Simulate(["bash", "-c", Script, "bash"], Solve).Exits(0).Text("device"));
+        Assert.Equal(
+            "cuda", Simulate(["bash", "-c", Script, "bash"], "solve --problem mild --size 9 --device cuda").Exits(0).Text("device"));
     }
 
     [Fact]
     public void AKernelThatFailedToLoadOnceLoadsLater() =>
-        Assert.Equal("cuda", Simulate($"{Solve} --repeat 2", "FULL_AT_LOAD=2").Exits(0).Text("device"));
+        Assert.Equal("cuda", Simulate($"{Solve} --repeat 2 --max-iterations 0", "FULL_AT_LOAD=2").Exits(1).Text("device"));
 
     private static void AssertFallsBack(string[] launcher, string cure, params string[] settings)
     {

@@ -78,7 +78,7 @@ public class PassTests
         var byDiagonals = new HostMatrix(device.Root, banded);
 
         Assert.NotNull(byDiagonals.Diagonals);
-        foreach (var (a, map) in new[] { (banded, byDiagonals.ToOperator(device.Root)), (irregular, irregular.ToOperator(device.Root)) })
+        foreach (var (a, map) in new[] { (banded, byDiagonals.ToOperator()), (irregular, irregular.ToOperator(device.Root)) })
         {
             Dense.AssertClose(a.Multiply(x), map.Times(device.Root, x), 1e-13);
             Dense.AssertClose(a.Transpose().Multiply(x), map.Times(device.Root, x, transposed: true), 1e-13);
@@ -97,7 +97,7 @@ public class PassTests
         foreach (int oddRow in (int[])[-1, 0, nx, constant.RowCount / 2, constant.RowCount - 1])
         {
             var a = constant.Map((i, _, value) => i == oddRow ? 2 * value : value);
-            var map = new HostMatrix(device.Root, a).ToOperator(device.Root);
+            var map = new HostMatrix(device.Root, a).ToOperator();
 
             Dense.AssertClose(a.Multiply(x), map.Times(device.Root, x), 1e-14);
             Dense.AssertClose(a.Transpose().Multiply(x), map.Times(device.Root, x, transposed: true), 1e-14);
@@ -113,7 +113,7 @@ public class PassTests
         var values = Dense.RandomVector(a.RowCount, 1);
         var (x, y) = (device.Root.Vector(values), device.Root.Vector(a.RowCount));
 
-        new HostMatrix(device.Root, a).ToOperator(device.Root).Apply(x, y);
+        new HostMatrix(device.Root, a).ToOperator().Apply(x, y);
         x.Set(y);
 
         Dense.AssertClose(a.Multiply(values), x.ToArray(), 1e-14);

@@ -1,4 +1,6 @@
 using GpuSelfDual.Devices.Gpu;
+using GpuSelfDual.Devices.Gpu.Kernels;
+using GpuSelfDual.Devices.Layouts;
 using ILGPU;
 using ILGPU.Backends.EntryPoints;
 using ILGPU.Backends.PTX;
@@ -18,7 +20,11 @@ public class PtxTests
         using var backend = new PTXBackend(context, new CudaArchitecture(major, minor), new CudaInstructionSet(8, 0), null!);
 
         Assert.NotEmpty(KernelSet.Methods);
-        Assert.All(KernelSet.Methods, kernel =>
+        var tasks = from type in typeof(ITask).Assembly.GetTypes().Concat(typeof(SparseSolver).Assembly.GetTypes())
+                    where type is { IsValueType: true, IsGenericType: false } && type.IsAssignableTo(typeof(ITask))
+                    select typeof(TaskKernel).GetMethod(nameof(TaskKernel.Run))!.MakeGenericMethod(type);
+        Assert.NotEmpty(tasks);
+        Assert.All(KernelSet.Methods.Concat(tasks), kernel =>
         {
             string ptx =
                 ((PTXCompiledKernel)backend.Compile(EntryPointDescription.FromExplicitlyGroupedKernel(kernel), default)).PTXAssembly;

@@ -1,4 +1,4 @@
-namespace GpuSelfDual.Tests.Library;
+namespace GpuSelfDual.Tests;
 
 public class ColumnTests
 {

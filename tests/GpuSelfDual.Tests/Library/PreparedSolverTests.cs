@@ -130,7 +130,12 @@ public class PreparedSolverTests
             Assert.True(Assert.Single(result.Attempts).ReusedSetup);
         }
 
-        solver.ReplaceMatrix(matrixFor(5).Map((i, j, value) => (i, j) == (0, 0) ? 1.001 * value : value));
-        Assert.False(solver.Solve(b).Outcome.ReusedSetup);
+        // Another As needs a new set-up, except that a GPU gives an approximate weight the new values itself.
+        var other = matrixFor(5).Map((i, j, value) => (i, j) == (0, 0) ? 1.001 * value : value);
+        solver.ReplaceMatrix(other);
+        var last = solver.Solve(b);
+        last.AssertSolves(other, b);
+        bool isApproximate = last.Outcome.Inner is InnerSolver.Jacobi or InnerSolver.Line or InnerSolver.Multigrid;
+        Assert.Equal(options.Device != SolverDevice.Cpu && isApproximate, last.Outcome.ReusedSetup);
     }
 }

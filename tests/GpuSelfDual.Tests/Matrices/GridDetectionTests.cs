@@ -44,6 +44,6 @@ public class GridDetectionTests
         var symmetric = new HostMatrix(device.Root, a).SymmetricPart(device.Root);
 
         Assert.Equal([-1, 0, 1], symmetric.Diagonals!.Offsets);
-        Assert.Equal((Dense.Of(a) + Dense.Of(a).Transpose()) / 2, symmetric.ToOperator(device.Root).ToDense(device.Root, 40));
+        Assert.Equal((Dense.Of(a) + Dense.Of(a).Transpose()) / 2, symmetric.ToOperator().ToDense(device.Root, 40));
     }
 }

@@ -2,7 +2,7 @@ using GpuSelfDual.Matrices;
 using GpuSelfDual.Recipes;
 using GpuSelfDual.Weights;
 
-namespace GpuSelfDual.Tests.Weights;
+namespace GpuSelfDual.Tests;
 
 public class ChebyshevTests
 {

@@ -1,139 +1,126 @@
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
 using ILGPU;
 
 namespace GpuSelfDual.Devices.Gpu.Kernels;
 
-/// <summary>The line relaxation and the transfers of structured multigrid. Neighbouring threads take neighbouring x.</summary>
+/// <summary>
+/// The level above, where it is a plane whose odd lines are kept. Source is its x to restrict from, and Target its x to prolong to.
+/// Either may not exist.
+/// </summary>
+internal readonly record struct FinerCells(LevelCells Level, Cells<double> Source, Cells<double> Target);
+
+/// <summary>
+/// The line relaxation and factorization of structured multigrid. A group takes a line, a thread an unknown of each tile.
+/// </summary>
 internal static class GridKernels
 {
-    /// <summary>A group for each line.</summary>
-    public static void Relax(LevelView level, LineSet lines, ArrayView<double> b, ArrayView<double> x, ArrayView<double> scalars)
+    /// <summary>In a plane a line restricts its own b and prolongs its own x, which saves the transfers their launches.</summary>
+    public static void Relax(LevelCells level, LineSet lines, FinerCells finer, Cells<double> b, Cells<double> x, ArrayView<double> scalars)
     {
         if (scalars[SlotAllocator.Halt] != 0)
         {
             return;
         }
 
-        var scan = new GroupScan(SharedMemory.Allocate<double>(GroupScan.SharedLength));
+        var scan = new GroupScan<Affine>(SharedMemory.Allocate<Affine>(GroupScan.SharedLength));
         int y = lines.LineY(Grid.IdxX), z = lines.LineZ(Grid.IdxX), line = level.Shape.Line(y, z), length = level.Shape.Nx;
-        int points = lines.Reads & level.Shape.Inside(y, z), start = line * length;
-        for (int backward = 0; backward < 2; backward++)
-        {
-            int couplings = level.Shape.Row(line, backward == 0 ? Stencil.West : Stencil.East);
-            var whole = new Affine(1, 0);
-            for (int tile = 0; tile < length; tile += GroupScan.TileLength)
-            {
-                int count = Math.Min(GroupScan.TileLength, length - tile);
-                for (int k = Group.IdxX; k < count; k += Group.DimX)
-                {
-                    int i = backward == 0 ? tile + k : length - 1 - tile - k;
-                    double d = level.InversePivots[start + i];
-                    double offset = backward == 0
-                        ? d * ((level.Scale * b[start + i]) - level.Neighbours(y, z, points, i, x))
-                        : x[start + i];
-                    scan.SetStep(k, -d * level.Coefficients[couplings + i], offset);
-                }
+        int points = lines.Reads & level.Shape.Inside(y, z), start = line * length, kept = (2 * line) + 1;
+        int west = level.Shape.Row(line, Stencil.West), east = west + level.Shape.Pitch, tile = 0;
 
-                whole = scan.Run(count, whole);
-                for (int k = Group.IdxX; k < count; k += Group.DimX)
-                {
-                    x[start + (backward == 0 ? tile + k : length - 1 - tile - k)] = scan[k];
-                }
+        // Forward: yᵢ = dᵢ(bᵢ − neighbours − westᵢ·yᵢ₋₁)
+        for (var before = default(Affine); ; tile += Group.DimX)
+        {
+            int i = tile + Group.IdxX;
+            var step = default(Affine);
+            if (i < length)
+            {
+                double source = finer.Source.Exist ? b[start + i] = Restrict(finer, kept, i) : level.Scale * b[start + i];
+                double d = level.InversePivots[start + i];
+                step = new Affine(-d * level.Coefficients[west + i], d * (source - level.Neighbours(y, z, points, i, x)));
             }
 
-            Group.Barrier();
+            step = scan.Run(Group.IdxX, step, before);
+            if (i < length)
+            {
+                x[start + i] = step.Offset;
+            }
+
+            if (tile + Group.DimX >= length)
+            {
+                break;
+            }
+
+            before = scan.Share(step, Group.IdxX == Group.DimX - 1);
+        }
+
+        // Backward: xᵢ = yᵢ − dᵢ·eastᵢ·xᵢ₊₁
+        for (var before = default(Affine); tile >= 0; tile -= Group.DimX)
+        {
+            int i = tile + Group.IdxX;
+            var step = i < length ? new Affine(-level.InversePivots[start + i] * level.Coefficients[east + i], x[start + i]) : default;
+            step = scan.Run(Group.DimX - 1 - Group.IdxX, step, before);
+            if (i < length)
+            {
+                x[start + i] = step.Offset;
+            }
+
+            before = tile > 0 ? scan.Share(step, Group.IdxX == 0) : before;
         }
 
         if (level.Shape.IsCyclic)
         {
-            double gap = x[start] + (level.Spikes[start + line + length] * x[start + length - 1]);
-            Group.Barrier();
+            Close(level, line, x);
+        }
+
+        if (finer.Target.Exist)
+        {
             for (int i = Group.IdxX; i < length; i += Group.DimX)
             {
-                x[start + i] -= gap * level.Spikes[start + line + i];
+                finer.Target[(kept * length) + i] += x[start + i];
             }
         }
     }
 
-    /// <summary>A thread for each coarse unknown.</summary>
-    public static void Restrict(
-        LevelView level, Coarsening halving, ArrayView<float> weights,
-        ArrayView<double> x, ArrayView<double> coarse, ArrayView<double> scalars)
+    /// <summary>Overwrites the diagonal, which is where the pivots go, with the inverse pivots.</summary>
+    public static void Factor(LevelCells level)
     {
-        int index = Grid.GlobalIndex.X, line = index / level.Shape.Nx, i = index % level.Shape.Nx;
-        if (index >= coarse.IntLength || scalars[SlotAllocator.Halt] != 0)
+        var scan = new GroupScan<Elimination>(SharedMemory.Allocate<Elimination>(GroupScan.SharedLength));
+        int length = level.Shape.Nx, start = Grid.IdxX * length;
+        int west = level.Shape.Row(Grid.IdxX, Stencil.West), east = west + level.Shape.Pitch;
+        var before = new Elimination(1, 0, 0);
+        for (int tile = 0; tile < length; tile += Group.DimX)
         {
-            return;
-        }
-
-        int along = (2 * halving.Along(line, halving.CoarseLength)) + 1, across = halving.Across(line, halving.CoarseLength);
-        double sum = level.Unsettled(halving, along, across, i, x);
-        for (int side = 0; side < 2; side++)
-        {
-            int dropped = halving.Dropped(along, side);
-            if (dropped >= 0 && !halving.IsLast(dropped, across))
+            int i = tile + Group.IdxX;
+            double diagonal = i < length ? level.InversePivots[start + i] : 1;
+            double coupling = i > 0 && i < length ? (double)level.Coefficients[west + i] * level.Coefficients[east + i - 1] : 0;
+            var step = scan.Run(Group.IdxX, new Elimination(diagonal, coupling, 0), before);
+            if (i < length)
             {
-                sum += weights[halving.WeightRow(dropped, across, side) + i] * level.Unsettled(halving, dropped, across, i, x);
-            }
-        }
-
-        coarse[index] = -sum;
-    }
-
-    /// <summary>A thread for each fine unknown.</summary>
-    public static void Prolong(
-        Coarsening halving, ArrayView<float> weights, ArrayView<double> coarse, ArrayView<double> x, ArrayView<double> scalars)
-    {
-        int index = Grid.GlobalIndex.X, length = halving.Fine.Nx, line = index / length, i = index % length;
-        if (index >= x.IntLength || scalars[SlotAllocator.Halt] != 0)
-        {
-            return;
-        }
-
-        int along = halving.Along(line, halving.Length), across = halving.Across(line, halving.Length);
-        if ((along & 1) != 0)
-        {
-            x[index] += coarse[(halving.CoarseLine(along >> 1, across) * length) + i];
-        }
-        else if (!halving.IsLast(along, across))
-        {
-            double sum = x[index];
-            for (int side = 0; side < 2; side++)
-            {
-                int kept = halving.Parent(along, side);
-                if (kept >= 0)
-                {
-                    sum += weights[halving.WeightRow(along, across, side) + i] * coarse[(halving.CoarseLine(kept, across) * length) + i];
-                }
+                level.InversePivots[start + i] = LinePivots.Invert(step.Pivot, diagonal);
             }
 
-            x[index] = sum;
+            before = scan.Share(step, Group.IdxX == Group.DimX - 1);
         }
     }
 
-    public readonly record struct LevelView(
-        GridShape Shape, double Scale, ArrayView<float> Coefficients, ArrayView<double> InversePivots, ArrayView<double> Spikes)
+    // In a plane only the kept lines have a residual, through their couplings to the dropped ones.
+    private static double Restrict(FinerCells finer, int line, int i)
     {
-        public double Unsettled(Coarsening halving, int along, int across, int i, ArrayView<double> x) =>
-            Neighbours(halving.Y(along, across), halving.Z(along, across), halving.Unsettled(along, across), i, x);
+        int y = finer.Level.Shape.Ny > 1 ? line : 0, z = line - y;
+        return -finer.Level.Neighbours(y, z, finer.Level.Shape.Inside(y, z) & Stencil.OffLine, i, finer.Source);
+    }
 
-        /// <summary>The couplings of unknown i of a line at the given stencil points, times x there.</summary>
-        public double Neighbours(int y, int z, int points, int i, ArrayView<double> x)
+    private static void Close(LevelCells level, int line, Cells<double> x)
+    {
+        int length = level.Shape.Nx, start = line * length;
+        Group.Barrier();
+        double gap = x[start] + (level.Spikes[start + line + length] * x[start + length - 1]);
+        Group.Barrier();
+        for (int i = Group.IdxX; i < length; i += Group.DimX)
         {
-            // Every thread of a warp takes the same point at each turn, so their reads stay contiguous.
-            double sum = 0;
-            for (int rest = points, within = Shape.Within(points, i); rest != 0; rest &= rest - 1)
-            {
-                int point = Stencil.First(rest);
-                if (((within >> point) & 1) != 0)
-                {
-                    int neighbour = (Shape.LineAt(y, z, point) * Shape.Nx) + GridShape.Around(i + Stencil.Dx(point), Shape.Nx);
-                    sum += Coefficients[Shape.Row(Shape.Line(y, z), point) + i] * x[neighbour];
-                }
-            }
-
-            return sum;
+            x[start + i] -= gap * level.Spikes[start + line + i];
         }
     }
 }

@@ -1,87 +1,77 @@
-using GpuSelfDual.Devices.Layouts;
 using ILGPU;
 
 namespace GpuSelfDual.Devices.Gpu.Kernels;
 
-/// <summary>
-/// Solves a tile of the recurrence yₖ = gₖ + mₖ·yₖ₋₁ with a whole group. Steps compose like affine maps, so each
-/// thread composes a run of steps, one thread in 16 composes a band of runs, and each run then starts from its prefix.
-/// </summary>
-internal readonly struct GroupScan(ArrayView<double> shared)
+/// <summary>A step of a recurrence, such that two steps in a row make one of the same kind.</summary>
+internal interface IStep<TStep>
 {
-    public const int TileLength = RecurrenceShape.TileLength;
-    public const int SharedLength = 2 * (TileLength + GroupSum.MaxGroupSize);
+    TStep Then(TStep next);
+}
 
-    private const int Band = 16;
+internal static class GroupScan
+{
+    /// <summary>A margin that keeps offsets positive, two banks that the rounds use in turn, and a place for the total.</summary>
+    public const int SharedLength = (GroupSum.MaxGroupSize / 2) + (2 * GroupSum.MaxGroupSize) + 1;
+}
 
-    // Shared memory holds (m, g) for each step of the tile, then for each thread's run.
-    private const int Offsets = TileLength;
-    private const int RunMultipliers = 2 * TileLength;
-    private const int RunOffsets = RunMultipliers + GroupSum.MaxGroupSize;
+/// <summary>
+/// Solves a tile of a recurrence, with a thread for each step. Each round doubles the steps that a thread has composed. Neighbouring
+/// threads use neighbouring places, so no bank conflicts. Shuffling two doubles would take ILGPU twice the instructions.
+/// </summary>
+internal readonly struct GroupScan<TStep>(ArrayView<TStep> shared) where TStep : unmanaged, IStep<TStep>
+{
+    private const int Bank = GroupSum.MaxGroupSize, Margin = Bank / 2, Total = GroupScan.SharedLength - 1;
 
-    /// <summary>yₖ, after <see cref="Run"/>.</summary>
-    public double this[int k] => shared[Offsets + k];
-
-    /// <summary>Only the thread that last read yₖ may set step k before the next barrier.</summary>
-    public void SetStep(int k, double multiplier, double offset)
+    /// <summary>All steps up to the one at this position, after those of earlier tiles. Every thread must call it.</summary>
+    public TStep Run(int position, TStep step, TStep before)
     {
-        shared[k] = multiplier;
-        shared[Offsets + k] = offset;
+        step = position == 0 ? before.Then(step) : step;
+        if (Group.DimX == 1)
+        {
+            return step;
+        }
+
+        // Constant distances spare each round its address arithmetic.
+        var own = shared.SubView(position, Margin + Bank + 1);
+        step = Round(own, position, Round(own, position, step, 1, 0), 2, Bank);
+        step = Round(own, position, Round(own, position, step, 4, 0), 8, Bank);
+        step = Round(own, position, Round(own, position, step, 16, 0), 32, Bank);
+        return Round(own, position, Round(own, position, step, 64, 0), 128, Bank);
     }
 
-    /// <summary>Every thread must call it. <paramref name="before"/> composes the earlier tiles, and comes back with this one.</summary>
-    public Affine Run(int count, Affine before)
+    /// <summary>Gives every thread what the last has composed, for the next tile.</summary>
+    public TStep Share(TStep composed, bool isLast)
     {
-        int thread = Group.IdxX, runLength = ((count - 1) / Group.DimX) + 1;
-        int first = thread * runLength, end = Math.Min(count, first + runLength);
-        Group.Barrier();
-        var run = new Affine(1, 0);
-        for (int k = first; k < end; k++)
+        if (Group.DimX == 1)
         {
-            run = run.Then(new Affine(shared[k], shared[Offsets + k]));
+            return composed;
         }
 
-        SetRun(thread, run);
-        Group.Barrier();
-        for (int k = (thread * Band) + 1; k < Math.Min(Group.DimX, (thread + 1) * Band); k++)
+        if (isLast)
         {
-            SetRun(k, RunAt(k - 1).Then(RunAt(k)));
+            shared[Total] = composed;
         }
 
         Group.Barrier();
-        Affine prefix = before, all = before;
-        for (int band = 0; band < Group.DimX; band += Band)
-        {
-            if (thread >= band && thread < band + Band)
-            {
-                prefix = thread == band ? all : all.Then(RunAt(thread - 1));
-            }
-
-            all = all.Then(RunAt(Math.Min(Group.DimX, band + Band) - 1));
-        }
-
-        double y = prefix.Offset;
-        for (int k = first; k < end; k++)
-        {
-            y = shared[Offsets + k] + (shared[k] * y);
-            shared[Offsets + k] = y;
-        }
-
-        Group.Barrier();
-        return all;
+        return shared[Total];
     }
 
-    private Affine RunAt(int thread) => new(shared[RunMultipliers + thread], shared[RunOffsets + thread]);
-
-    private void SetRun(int thread, Affine run)
+    private static TStep Round(ArrayView<TStep> own, int position, TStep step, int distance, int bank)
     {
-        shared[RunMultipliers + thread] = run.Multiplier;
-        shared[RunOffsets + thread] = run.Offset;
+        own[Margin + bank] = step;
+        Group.Barrier();
+        if (position >= distance)
+        {
+            var earlier = own[Margin + bank - distance];
+            step = earlier.Then(step);
+        }
+
+        return step;
     }
 }
 
 /// <summary>The map y → Offset + Multiplier·y.</summary>
-internal readonly record struct Affine(double Multiplier, double Offset)
+internal readonly record struct Affine(double Multiplier, double Offset) : IStep<Affine>
 {
     public Affine Then(Affine next) => new(next.Multiplier * Multiplier, next.Offset + (next.Multiplier * Offset));
 }

@@ -2,43 +2,42 @@ using ILGPU;
 
 namespace GpuSelfDual.Devices.Gpu.Kernels;
 
-/// <summary>A group's sum in a fixed order. ILGPU's own reductions add with atomics, so their last bits vary.</summary>
+/// <summary>A group's sum in a fixed order. ILGPU's reductions over a group add with atomics, so their last bits vary.</summary>
 internal static class GroupSum
 {
     /// <summary>The largest group that any kernel is launched with. The emulator's groups are smaller.</summary>
     public const int MaxGroupSize = 256;
 
-    public const int SharedLength = MaxGroupSize + Lanes;
-
-    private const int Lanes = 16;
+    /// <summary>A place for each warp, which has at least two lanes.</summary>
+    public const int SharedLength = MaxGroupSize / 2;
 
     /// <summary>Every thread of the group must call it. Only thread 0 gets the sum.</summary>
     public static double Of(double value, ArrayView<double> shared)
     {
-        int thread = Group.IdxX, lanes = Math.Min(Lanes, Group.DimX);
-        shared[thread] = value;
-        Group.Barrier();
-        if (thread < lanes)
+        double part = OfWarp(value);
+        if (Warp.LaneIdx == 0)
         {
-            double part = 0;
-            for (int k = thread; k < Group.DimX; k += lanes)
-            {
-                part += shared[k];
-            }
-
-            shared[MaxGroupSize + thread] = part;
+            shared[Warp.WarpIdx] = part;
         }
 
         Group.Barrier();
-        double sum = 0;
-        if (thread == 0)
+        for (int warp = 1; Group.IdxX == 0 && warp * Warp.WarpSize < Group.DimX; warp++)
         {
-            for (int k = 0; k < lanes; k++)
-            {
-                sum += shared[MaxGroupSize + k];
-            }
+            part += shared[warp];
         }
 
-        return sum;
+        Group.Barrier();
+        return part;
+    }
+
+    /// <summary>Every lane of the warp must call it.</summary>
+    public static double OfWarp(double value)
+    {
+        for (int distance = Warp.WarpSize >> 1; distance > 0; distance >>= 1)
+        {
+            value += Warp.ShuffleXor(value, distance);
+        }
+
+        return value;
     }
 }

@@ -11,8 +11,11 @@ internal static class PassKernel
     public const int MaxUpdates = 4;
     public const int MaxDots = 3;
 
+    // A group spends as long on its coefficients and its sums as on a tile, so it takes at least this many.
+    private const int TilesPerGroup = 2;
+
     /// <summary>It depends on the length alone, so the order of a sum is the same on every GPU.</summary>
-    public static int Groups(int length) => Math.Min(MaxGroups, ((length - 1) / TileLength) + 1);
+    public static int Groups(int length) => Math.Min(MaxGroups, ((length - 1) / (TilesPerGroup * TileLength)) + 1);
 
     public static void Run<TProduct>(
         int length, TProduct product, Statements work, ArrayView<double> scalars, ArrayView<double> partialSums)

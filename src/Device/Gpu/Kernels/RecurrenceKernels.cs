@@ -55,23 +55,19 @@ internal static class RecurrenceKernels
             return;
         }
 
-        var scan = new GroupScan(SharedMemory.Allocate<double>(GroupScan.SharedLength));
+        var scan = new GroupScan<Affine>(SharedMemory.Allocate<Affine>(GroupScan.SharedLength));
         int first = Grid.IdxX * shape.SegmentSteps, end = first + Math.Min(shape.SegmentSteps, shape.Length - first);
         var whole = carries.Start(Grid.IdxX, 1);
-        for (int tile = first; tile < end; tile += GroupScan.TileLength)
+        for (int tile = first; tile < end; tile += Group.DimX)
         {
-            int count = Math.Min(GroupScan.TileLength, end - tile);
-            for (int k = Group.IdxX; k < count; k += Group.DimX)
+            int step = tile + Group.IdxX;
+            var composed = scan.Run(Group.IdxX, step < end ? recurrence.At(recurrence.Row(step)) : new Affine(1, 0), whole);
+            if (step < end && carries.Phase != Carries.Reduce)
             {
-                var step = recurrence.At(recurrence.Row(tile + k));
-                scan.SetStep(k, step.Multiplier, step.Offset);
+                recurrence.Output[recurrence.Row(step)] = composed.Offset;
             }
 
-            whole = scan.Run(count, whole);
-            for (int k = Group.IdxX; k < count && carries.Phase != Carries.Reduce; k += Group.DimX)
-            {
-                recurrence.Output[recurrence.Row(tile + k)] = scan[k];
-            }
+            whole = scan.Share(composed, Group.IdxX == Group.DimX - 1);
         }
 
         if (Group.IdxX == 0)

@@ -1,3 +1,4 @@
+using GpuSelfDual.Devices.Layouts;
 using ILGPU;
 
 namespace GpuSelfDual.Devices.Gpu.Kernels;
@@ -96,9 +97,26 @@ internal static class CsrView
 /// CSR rows for a group. It streams the rows' entries through shared memory in storage order, so reads are
 /// contiguous and evenly shared however the lengths of the rows vary.
 /// </summary>
-internal readonly struct CsrView<TValues>(ArrayView<int> starts, ArrayView<int> columns, TValues values) where TValues : struct, IValues
+internal readonly struct CsrView<TValues>(ArrayView<int> starts, ArrayView<int> columns, TValues values, LongRowCells longRows)
+    where TValues : struct, IValues
 {
     private const int Sums = CsrView.Sums;
+
+    /// <summary>Sums a piece of a long row with the whole group.</summary>
+    public void SumPiece(int piece, ArrayView<double> x, ArrayView<double> shared)
+    {
+        double part = 0;
+        for (int k = longRows.Bounds[2 * piece] + Group.IdxX, end = longRows.Bounds[(2 * piece) + 1]; k < end; k += Group.DimX)
+        {
+            part += values.At(k) * x[columns[k]];
+        }
+
+        double sum = GroupSum.Of(part, shared);
+        if (Group.IdxX == 0)
+        {
+            longRows.Sums[piece] = sum;
+        }
+    }
 
     /// <summary>Leaves row i of Ax at Sums + i − first, for the thread that would write that row.</summary>
     public void SumRows(int first, int end, ArrayView<double> x, ArrayView<double> shared)
@@ -108,9 +126,27 @@ internal readonly struct CsrView<TValues>(ArrayView<int> starts, ArrayView<int> 
             shared[Sums + i - first] = 0;
         }
 
-        for (int stage = starts[first], last = starts[end]; stage < last; stage += Sums)
+        for (int from = first, next = Search.AtLeast(longRows.Rows, 0, longRows.Count, first); from < end; next++)
         {
-            int stageEnd = stage + Math.Min(Sums, last - stage);
+            int row = next < longRows.Count ? Math.Min(end, longRows.Rows[next]) : end;
+            Stream(first, end, starts[from], starts[row], x, shared);
+            if (row < end && (row - first) % Group.DimX == Group.IdxX)
+            {
+                for (int piece = longRows.FirstPieces[next], last = longRows.FirstPieces[next + 1]; piece < last; piece++)
+                {
+                    shared[Sums + row - first] += longRows.Sums[piece];
+                }
+            }
+
+            from = row + 1;
+        }
+    }
+
+    private void Stream(int first, int end, int firstEntry, int endEntry, ArrayView<double> x, ArrayView<double> shared)
+    {
+        for (int stage = firstEntry; stage < endEntry; stage += Sums)
+        {
+            int stageEnd = stage + Math.Min(Sums, endEntry - stage);
             for (int k = stage + Group.IdxX; k < stageEnd; k += Group.DimX)
             {
                 shared[k - stage] = values.At(k) * x[columns[k]];

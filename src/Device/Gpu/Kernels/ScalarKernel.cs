@@ -9,12 +9,8 @@ internal static class ScalarKernel
     public static void Run(int length, Words64 words, ArrayView<double> scalars, ArrayView<double> partialSums)
     {
         var program = SharedMemory.Allocate<long>(Instruction.ProgramLength);
-        var shared = SharedMemory.Allocate<double>(GroupSum.SharedLength);
         bool isHalted = scalars[SlotAllocator.Halt] != 0;
-        if (Group.IdxX == 0)
-        {
-            words.CopyTo(program);
-        }
+        words.CopyTo(program);
 
         Group.Barrier();
         if (isHalted && new Instruction(program[0]).Opcode != Opcode.Resume)
@@ -22,25 +18,27 @@ internal static class ScalarKernel
             return;
         }
 
-        for (int at = 0; at < length; at += new Instruction(program[at]).Length)
+        // The warps take the sums in turn.
+        for (int at = 0, warp = Warp.WarpIdx, warps = Group.DimX / Warp.WarpSize; at < length; at += new Instruction(program[at]).Length)
         {
             var step = new Instruction(program[at]);
-            if (step.Opcode == Opcode.Sum)
+            if (step.Opcode == Opcode.Sum && step.A % warps == warp)
             {
                 double part = 0;
-                for (int k = Group.IdxX, count = PassKernel.Groups((int)program[at + 1]); k < count; k += Group.DimX)
+                for (int k = Warp.LaneIdx, count = PassKernel.Groups((int)program[at + 1]); k < count; k += Warp.WarpSize)
                 {
                     part += partialSums[(step.A * PassKernel.MaxGroups) + k];
                 }
 
-                double sum = GroupSum.Of(part, shared);
-                if (Group.IdxX == 0)
+                double sum = GroupSum.OfWarp(part);
+                if (Warp.LaneIdx == 0)
                 {
                     scalars[step.Target] = sum;
                 }
             }
         }
 
+        Group.Barrier();
         if (Group.IdxX == 0)
         {
             Interpret(length, program, scalars);
@@ -78,12 +76,13 @@ internal static class ScalarKernel
     // The program travels in the arguments, which needs no transfer. ILGPU cannot index an argument, hence the nesting.
     public readonly record struct Words64(Words16 A, Words16 B, Words16 C, Words16 D)
     {
+        /// <summary>Four threads share the work.</summary>
         public void CopyTo(ArrayView<long> target)
         {
-            A.CopyTo(target, 0);
-            B.CopyTo(target, 16);
-            C.CopyTo(target, 32);
-            D.CopyTo(target, 48);
+            for (int part = Group.IdxX; part < 4; part += Group.DimX)
+            {
+                (part == 0 ? A : part == 1 ? B : part == 2 ? C : D).CopyTo(target, 16 * part);
+            }
         }
     }
 

@@ -1,0 +1,16 @@
+using GpuSelfDual.Devices.Memory;
+
+namespace GpuSelfDual.Devices.Layouts;
+
+/// <summary>For each entry of a CSR pattern, takes the source's value there.</summary>
+internal readonly record struct FillPattern<TSource>(TSource Source, int Rows, Cells<int> Starts, Cells<int> Columns, Cells<double> Values)
+    : ITask where TSource : unmanaged, IEntries
+{
+    public void Run(int index) => Values[index] = Source.At(Search.AtLeast(Starts, 0, Rows, index + 1) - 1, Columns[index]);
+}
+
+/// <summary>For each row, takes A[i, i + Offset], or zero outside A. It goes to place Start + i.</summary>
+internal readonly record struct FillBand(EntryView A, int Rows, int Offset, Cells<double> Band, int Start = 0) : ITask
+{
+    public void Run(int index) => Band[Start + index] = index + Offset >= 0 && index + Offset < Rows ? A.At(index, index + Offset) : 0;
+}
