@@ -26,13 +26,16 @@ internal static class PeerBenchmark
         foreach (string name in names.Length > 0 ? names : Systems)
         {
             using var folder = new SystemFolder();
-            var medians = Peers(name, folder.Path).GroupBy(run => run.Label, run => run.Seconds, (label, times) => (label, Median(times)));
-            var (fastest, peer) = medians.MinBy(entry => entry.Item2);
+            var (fastest, peer) = Fastest(name, folder.Path);
             var (a, b) = SystemFolder.Read(folder.Path);
             var (seconds, result) = Solve(a, b, Defaults);
             Row(name, $"{a.RowCount:N0}", fastest, Time(peer), result.Outcome, result.Iterations, Time(seconds), Ratio(peer / seconds));
         }
     }
+
+    /// <summary>It leaves the system in the folder.</summary>
+    public static (string Label, double Seconds) Fastest(string name, string folder) => Peers(name, folder)
+        .GroupBy(run => run.Label, run => run.Seconds, (label, times) => (label, Seconds: Median(times))).MinBy(peer => peer.Seconds);
 
     public static IEnumerable<(string Label, double Seconds)> Peers(string name, string folder) =>
         from line in Output("bash", [SystemFolder.Script("run"), name, folder])

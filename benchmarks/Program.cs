@@ -7,6 +7,8 @@ var benchmarks = new Dictionary<string, (string Summary, Action<string[]> Run)>
     ["steps"] = ("implicit steps in a turning wind, against PETSc reusing its set-up", _ => StepsBenchmark.Run()),
     ["columns"] = ("eight right-hand sides together, against one", _ => ColumnsBenchmark.Run()),
     ["self-dual"] = ("[SYSTEM...]  SD-CGN against the automatic choice", SelfDualBenchmark.Run),
+    ["ranks"] = ("[SYSTEM...]  two MPI ranks against two threads, and against the peers", RanksBenchmark.Run),
+    [RanksBenchmark.Child] = ("FOLDER  one rank of that", RanksBenchmark.RunChild),
     ["relatives"] = ("other winds, shapes, stencils and numberings", _ => RelativesBenchmark.Run()),
     ["dotnet"] = ("against Math.NET's BiCgStab and CSparse's LU", _ => DotNetBenchmark.Run()),
     ["scaling"] = ("time and memory as the grid grows, and the first solve of a process", _ => ScalingBenchmark.OnGrid()),

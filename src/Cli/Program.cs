@@ -6,7 +6,7 @@ using var interruption = new CancellationTokenSource();
 long firstSignal = 0;
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-return Tool.Run(args, new Terminal(Console.Out, Console.Error, IsInteractive: !Console.IsErrorRedirected), interruption.Token);
+return Tool.Run(args, Terminal.OfProcess(), interruption.Token);
 
 // The first signal lets the command save its work, and a later one ends the process. Wrappers such as timeout deliver
 // one signal twice, so those of the first second count as one.

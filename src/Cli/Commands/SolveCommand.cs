@@ -4,6 +4,8 @@ using GpuSelfDual.Cli.Parsing;
 using GpuSelfDual.Cli.Plots;
 using GpuSelfDual.Cli.Running;
 using GpuSelfDual.Cli.Solving;
+using GpuSelfDual.Mpi;
+using GpuSelfDual.Mpi.Binding;
 
 namespace GpuSelfDual.Cli.Commands;
 
@@ -35,6 +37,7 @@ internal sealed class SolveCommand : ToolCommand
         Flag.MainOutput("Write x: as .npy, .csv, .tsv or .txt, and otherwise as Matrix Market.");
     private readonly Option<string?> history = Flag.Output("--history", "Write the residual of each iteration as CSV.");
     private readonly Option<bool> hierarchy = Flag.Switch("--hierarchy", "List the rows, entries and bytes of each multigrid level.");
+    private readonly Option<bool> mpi = Flag.Switch("--mpi", "Share the solve among the ranks that mpirun has started.");
     private readonly Option<string?> plot = PlotFile.CreateOption();
 
     public SolveCommand()
@@ -53,12 +56,96 @@ internal sealed class SolveCommand : ToolCommand
         device = new DeviceFlags(this);
         AddGroup(SystemFlags.Group, guess.File, guess.Column, nullSpace.File, nullSpace.Column);
         AddGroup("Iteration", reduction, errorBound, errorBoundTolerance, repeat);
+        AddGroup("Device and limits", mpi);
         AddGroup(OutputGroup, solution, history, plot, hierarchy);
     }
 
     public override IReadOnlyList<string> PromisedFields => SolveSummary.ContractFields;
 
     public override ExitCode Run(Invocation call)
+    {
+        if (call.Get(mpi))
+        {
+            return RunShared(call, MpiCommunicator.World);
+        }
+
+        CheckPaths(call);
+        var options = ReadOptions(call);
+        options.Device.Prepare(system.LeastEntries(call));
+        InputSystem input;
+        SystemSolve solve;
+        List<string> notes = [];
+        using (var progress = new ProgressBar(call.Terminal))
+        {
+            options = weight.Apply(call, options, system.Reader);
+            input = system.Load(call, progress);
+            options = options with { NullSpace = system.Reader.Columns(call, nullSpace, input.Size) };
+            double[][]? guesses = ReadGuesses(call, input.Size, input.RightHandSides.Count, null);
+            notes.AddRange(input.Notes);
+            if (MpiLibrary.LaunchedRanks is > 1 and int copies)
+            {
+                notes.Add(Invariant($"An MPI launcher started {copies} copies, and each solves the whole system. Add --mpi to share it."));
+            }
+
+            solve = Repeat(call, notes, activity => SystemSolve.Run(input, options, guesses, activity, progress, call.Cancellation));
+            progress.Begin("writing");
+            Save(call, input, solve, options.Tolerance);
+        }
+
+        Report(call, input.Facts, solve.Summary, notes);
+        return solve.Summary.ExitCode == ExitCode.Success && call.Cancellation.IsCancellationRequested
+            ? ExitCode.Unmet
+            : solve.Summary.ExitCode;
+    }
+
+    // Every rank ends with the same code, and only the first speaks.
+    private ExitCode RunShared(Invocation call, MpiCommunicator world)
+    {
+        using var shared = new SharedSolve(world);
+        try
+        {
+            var (options, input, guesses) = shared.Together(() =>
+            {
+                if (Array.Find<Option>([plot, nullSpace.File, errorBound, errorBoundTolerance], call.Has) is { } flag)
+                {
+                    throw new UsageException($"{flag.Name} cannot be used with --mpi. Drop it, or solve in one process.");
+                }
+
+                if (shared.IsFirst)
+                {
+                    CheckPaths(call);
+                }
+
+                var rows = system.LoadRows(call, world);
+                var chosen = weight.Apply(call, ReadOptions(call), system.Reader);
+                return (chosen, rows, ReadGuesses(call, (int)rows.Rows.Size, rows.RightHandSides.Count, world));
+            });
+            List<string> notes = [.. input.Notes];
+            var solve = Repeat(call, notes, _ => shared.Run(input, options, guesses, call.Cancellation));
+            if (call.Get(solution) is { } path)
+            {
+                shared.Write(path, input.Rows, solve.Solutions);
+            }
+
+            var facts = shared.Describe(input);
+            return shared.Together(() =>
+            {
+                if (shared.IsFirst)
+                {
+                    SaveHistory(call, solve.Summary.Columns);
+                    Report(call, facts, solve.Summary, notes);
+                }
+
+                return solve.Summary.ExitCode;
+            });
+        }
+        catch (Exception error) when (!shared.IsFirst)
+        {
+            return Failure.Of(error).ExitCode;
+        }
+    }
+
+    private void CheckPaths(Invocation call)
     {
         OutputPaths.Check(
             call,
@@ -70,64 +157,31 @@ internal sealed class SolveCommand : ToolCommand
                 ("the null space", call.Get(nullSpace.File)),
             ]);
         PlotFile.Check(call.Get(plot));
-        var options = method.Apply(call, iteration.Apply(call, structure.Apply(call, device.Read(call)))) with
+    }
+
+    private SolverOptions ReadOptions(Invocation call) =>
+        method.Apply(call, iteration.Apply(call, structure.Apply(call, device.Read(call)))) with
         {
             ResidualReduction = call.Get(reduction),
             ComputeErrorBound = call.Get(errorBound),
             ErrorBoundTolerance = call.Get(errorBoundTolerance),
         };
 
-        options.Device.Prepare(system.LeastEntries(call));
-        InputSystem input;
-        SystemSolve solve;
-        List<string> notes;
-        using (var progress = new ProgressBar(call.Terminal))
-        {
-            options = weight.Apply(call, options, system.Reader);
-            input = system.Load(call, progress);
-            options = options with { NullSpace = system.Reader.Columns(call, nullSpace, input.Size) };
-            notes = [.. input.Notes];
-            solve = Repeat(call, input, options, progress, notes);
-            progress.Begin("writing");
-            Save(call, input, solve, options.Tolerance);
-        }
-
-        var summary = solve.Summary;
-        call.Report(() => input.AddTo(summary.ToJson(notes)), output =>
-        {
-            output.Field("system", input.Description);
-            summary.Write(output, notes);
-            if (call.Get(hierarchy))
-            {
-                summary.WriteHierarchy(output);
-            }
-
-            output.Wrote(call, solution, history, plot);
-        });
-        if (summary.ExitCode != ExitCode.Success)
-        {
-            call.Complain(summary.Worst.Message);
-        }
-
-        return summary.ExitCode == ExitCode.Success && call.Cancellation.IsCancellationRequested
-            ? ExitCode.Unmet
-            : summary.ExitCode;
+    private double[][]? ReadGuesses(Invocation call, int size, int rightHandSides, MpiCommunicator? world)
+    {
+        double[][]? guesses = system.Reader.Columns(call, guess, size, world);
+        return guesses is { Length: > 1 } && guesses.Length != rightHandSides
+            ? throw guess.Mismatch(guesses.Length, rightHandSides)
+            : guesses;
     }
 
-    private SystemSolve Repeat(Invocation call, InputSystem input, SolverOptions options, ProgressBar progress, List<string> notes)
+    private SystemSolve Repeat(Invocation call, List<string> notes, Func<string, SystemSolve> solveOnce)
     {
-        double[][]? guesses = system.Reader.Columns(call, guess, input.Size);
-        if (guesses is { Length: > 1 } && guesses.Length != input.RightHandSides.Count)
-        {
-            throw guess.Mismatch(guesses.Length, input.RightHandSides.Count);
-        }
-
         int runs = call.Get(repeat) ?? 1;
         SystemSolve? last = null;
         for (int run = 1; run <= runs && last is not { WasCancelled: true }; run++)
         {
-            var solve = SystemSolve.Run(
-                input, options, guesses, runs == 1 ? "solving" : Invariant($"run {run} of {runs}"), progress, call.Cancellation);
+            var solve = solveOnce(runs == 1 ? "solving" : Invariant($"run {run} of {runs}"));
             if (solve.WasCancelled && last is not null)
             {
                 notes.Add(Invariant($"Run {run} of {runs} was interrupted. This is the run before it."));
@@ -140,6 +194,33 @@ internal sealed class SolveCommand : ToolCommand
         return last!;
     }
 
+    private void Report(Invocation call, SystemFacts facts, SolveSummary summary, List<string> notes)
+    {
+        call.Report(() => facts.AddTo(summary.ToJson(notes)), output =>
+        {
+            output.Field("system", facts.Description);
+            summary.Write(output, notes);
+            if (call.Get(hierarchy))
+            {
+                summary.WriteHierarchy(output);
+            }
+
+            output.Wrote(call, solution, history, plot);
+        });
+        if (summary.ExitCode != ExitCode.Success)
+        {
+            call.Complain(summary.Worst.Message);
+        }
+    }
+
+    private void SaveHistory(Invocation call, IReadOnlyList<SolveReport> columns)
+    {
+        if (call.Get(history) is { } csv)
+        {
+            HistoryFile.Write(csv, columns is [var only] ? [new("relativeResidual", only.ResidualHistory)] : History.OfColumns(columns));
+        }
+    }
+
     private void Save(Invocation call, InputSystem input, SystemSolve solve, double tolerance)
     {
         if (call.Get(solution) is { } path)
@@ -148,11 +229,7 @@ internal sealed class SolveCommand : ToolCommand
         }
 
         var columns = solve.Summary.Columns;
-        if (call.Get(history) is { } csv)
-        {
-            HistoryFile.Write(
-                csv, columns is [var only] ? [new("relativeResidual", only.ResidualHistory)] : History.OfColumns(columns));
-        }
+        SaveHistory(call, columns);
 
         if (call.Get(plot) is { } picture)
         {

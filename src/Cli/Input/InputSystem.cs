@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using GpuSelfDual.Cli.Running;
 using GpuSelfDual.Problems;
 
 namespace GpuSelfDual.Cli.Input;
@@ -17,20 +16,15 @@ internal sealed record InputSystem(string Name, SparseMatrix Matrix, IReadOnlyLi
 
     public int Size => Matrix.RowCount;
 
-    public string Description => $"{Name}: {Prose.Count(Size, "unknown")}, {Prose.Count(Matrix.NonZeroCount, "nonzero")}";
+    public SystemFacts Facts => new(Name, Size, Matrix.NonZeroCount, Origin);
 
-    public static InputSystem Of(string problem, LinearSystem system)
-    {
-        var sides = Enumerable.Range(0, system.Grid.Dimensions).Select(axis => Invariant($"{system.Grid.PointsAlong(axis)}"));
-        string name = $"{problem} ({string.Join(" x ", sides)})";
-        return new(name, system.Matrix, [system.RightHandSide], "problem") { Grid = system.Grid };
-    }
+    public string Description => Facts.Description;
 
-    public JsonObject AddTo(JsonObject json)
-    {
-        json["unknowns"] = Size;
-        json["nonzeros"] = Matrix.NonZeroCount;
-        json["rightHandSide"] = Origin;
-        return json;
-    }
+    public static InputSystem Of(string problem, LinearSystem system) =>
+        new(NameOf(problem, system.Grid), system.Matrix, [system.RightHandSide], "problem") { Grid = system.Grid };
+
+    public static string NameOf(string problem, Grid grid) =>
+        $"{problem} ({string.Join(" x ", Enumerable.Range(0, grid.Dimensions).Select(axis => Invariant($"{grid.PointsAlong(axis)}")))})";
+
+    public JsonObject AddTo(JsonObject json) => Facts.AddTo(json);
 }

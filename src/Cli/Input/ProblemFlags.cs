@@ -1,6 +1,7 @@
 using GpuSelfDual.Cli.Output;
 using GpuSelfDual.Cli.Parsing;
 using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Mpi;
 using GpuSelfDual.Problems;
 
 namespace GpuSelfDual.Cli.Input;
@@ -52,6 +53,17 @@ internal sealed class ProblemFlags
         return Parameters.Except(used).FirstOrDefault(call.Has) is not { } unused ? name : throw new UsageException(name is null
             ? $"{unused.Name} shapes a built-in problem. Name one with --problem, or drop it."
             : $"{name} has no {unused.Name}. It takes {string.Join(", ", used.Select(option => option.Name))}.");
+    }
+
+    public InputRows BuildRows(Invocation call, string name, MpiCommunicator world)
+    {
+        if (!BenchmarkProblems.Names.Contains(name))
+        {
+            throw new UsageException($"--mpi assembles {string.Join(", ", BenchmarkProblems.Names)}. Write {name} to files with generate.");
+        }
+
+        var own = BenchmarkProblems.CreateRows(name, call.Get(size) ?? BenchmarkProblems.DefaultSize(name), world.Rank, world.Size);
+        return new InputRows(InputSystem.NameOf(name, own.Grid), own.Rows, [own.RightHandSide], "problem");
     }
 
     public BuiltProblem Build(Invocation call, string name, ProgressBar progress) => call.Interruptibly(() =>

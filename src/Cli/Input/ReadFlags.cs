@@ -1,5 +1,6 @@
 using GpuSelfDual.Cli.Parsing;
 using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Mpi;
 
 namespace GpuSelfDual.Cli.Input;
 
@@ -27,10 +28,15 @@ internal sealed class ReadFlags
     public SystemFile System(Invocation call, string path) =>
         Read(call, path, null, options => MatrixFile.ReadSystem(path, options, call.Cancellation));
 
-    /// <summary>The columns of a vector file, or null if none is named.</summary>
-    public double[][]? Columns(Invocation call, VectorFlag flag, int length) => call.Get(flag.File) switch
+    public RowBlock Rows(Invocation call, string path, MpiCommunicator world) =>
+        Read(call, path, null, options => MatrixFile.ReadRows(path, world.Rank, world.Size, options, call.Cancellation));
+
+    /// <summary>The columns of a vector file, or a rank's share of them. Null if none is named.</summary>
+    public double[][]? Columns(Invocation call, VectorFlag flag, int length, MpiCommunicator? world = null) => call.Get(flag.File) switch
     {
-        { } path => Read(call, path, flag, options => VectorFile.ReadColumns(path, length, options, call.Cancellation)),
+        { } path => Read(call, path, flag, options => world is null
+            ? VectorFile.ReadColumns(path, length, options, call.Cancellation)
+            : VectorFile.ReadShare(path, length, (world.Rank, world.Size), options, call.Cancellation)),
         _ when call.Has(flag.Column) =>
             throw new UsageException($"{flag.Column.Name} picks a column of {flag.File.Name}, which is not given."),
         _ => null,

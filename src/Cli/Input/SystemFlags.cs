@@ -1,6 +1,7 @@
 using GpuSelfDual.Cli.Output;
 using GpuSelfDual.Cli.Parsing;
 using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Mpi;
 
 namespace GpuSelfDual.Cli.Input;
 
@@ -8,6 +9,8 @@ namespace GpuSelfDual.Cli.Input;
 internal sealed class SystemFlags
 {
     public const string Group = "System";
+
+    private const string OnesNote = "No --rhs was given, so b = A*1 (A times a vector of ones).";
 
     private readonly Argument<string?> matrix = new("MATRIX")
     {
@@ -47,14 +50,8 @@ internal sealed class SystemFlags
 
     public InputSystem Load(Invocation call, ProgressBar progress)
     {
-        var system = (call.Get(matrix), problems.Chosen(call)) switch
-        {
-            (null, null) =>
-                throw new UsageException("Name a matrix file, or a built-in system with --problem, such as --problem mild."),
-            ({ } path, null) => Read(call, Values.Path(path, Flag.StandardInput), progress),
-            (null, { } name) => problems.Build(call, name, progress).System,
-            var (path, _) => throw new UsageException($"Both the file {path} and --problem name a system. Drop one of the two."),
-        };
+        var (path, name) = Named(call);
+        var system = path is not null ? Read(call, path, progress) : problems.Build(call, name!, progress).System;
         if (rightHandSide is not null && Reader.Columns(call, rightHandSide, system.Size) is { } columns)
         {
             return system with { RightHandSides = columns, Origin = "file", Notes = [] };
@@ -62,24 +59,47 @@ internal sealed class SystemFlags
 
         return rightHandSide is null || system.RightHandSides.Count > 0
             ? system
-            : system with { RightHandSides = [RowSums(system.Matrix)] };
+            : system with { RightHandSides = [Finite(system.Matrix.Multiply(Ones(system.Size)))] };
     }
 
-    private static double[] RowSums(SparseMatrix matrix)
+    /// <summary>The same for one rank, which keeps only its own rows.</summary>
+    public InputRows LoadRows(Invocation call, MpiCommunicator world)
     {
-        var ones = new double[matrix.RowCount];
-        Array.Fill(ones, 1);
-        double[] sums = matrix.Multiply(ones);
-        return Array.TrueForAll(sums, double.IsFinite)
-            ? sums
-            : throw new UsageException("A times ones overflows. Give b with --rhs.");
+        var (path, name) = Named(call);
+        if (path is not null && new FileInfo(path) is { Exists: true, Length: 0 })
+        {
+            throw new UsageException($"{path} is empty or a pipe. With --mpi every rank reads the matrix, so it must be a file.");
+        }
+
+        var input = path is null
+            ? problems.BuildRows(call, name!, world)
+            : new InputRows(path, Reader.Rows(call, path, world), [], "ones") { Notes = [OnesNote] };
+        if (Reader.Columns(call, rightHandSide!, (int)input.Rows.Size, world) is { } columns)
+        {
+            return input with { RightHandSides = columns, Origin = "file", Notes = [] };
+        }
+
+        return path is null ? input : input with { RightHandSides = [Finite(input.Rows.Multiply(Ones(input.Rows.RowCount), _ => 1))] };
     }
+
+    private static double[] Ones(int length) => [.. Enumerable.Repeat(1.0, length)];
+
+    private static double[] Finite(double[] sums) =>
+        Array.TrueForAll(sums, double.IsFinite) ? sums : throw new UsageException("A times ones overflows. Give b with --rhs.");
+
+    private (string? Path, string? Problem) Named(Invocation call) => (call.Get(matrix), problems.Chosen(call)) switch
+    {
+        (null, null) => throw new UsageException("Name a matrix file, or a built-in system with --problem, such as --problem mild."),
+        ({ } path, null) => (Values.Path(path, Flag.StandardInput), null),
+        (null, { } name) => (null, name),
+        var (path, _) => throw new UsageException($"Both the file {path} and --problem name a system. Drop one of the two."),
+    };
 
     private InputSystem Read(Invocation call, string path, ProgressBar progress)
     {
         progress.Begin($"reading {Path.GetFileName(path)}");
         var file = Reader.System(call, path);
-        List<string> notes = ["No --rhs was given, so b = A*1 (A times a vector of ones)."];
+        List<string> notes = [OnesNote];
         if (file.RightHandSides.Count > 0)
         {
             string held = Prose.Count(file.RightHandSides.Count, "right-hand side");

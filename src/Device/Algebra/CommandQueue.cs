@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using GpuSelfDual.Devices.Processes;
 
 namespace GpuSelfDual.Devices.Algebra;
 
@@ -21,6 +22,7 @@ internal sealed class CommandQueue(ComputeDevice device, int updatesPerPass, int
     private long programNumber = 1;
     private int programLength;
     private int dotCount;
+    private int? sumSlots;
 
     public SlotAllocator Slots { get; } = new();
 
@@ -101,12 +103,12 @@ internal sealed class CommandQueue(ComputeDevice device, int updatesPerPass, int
 
     /// <summary>
     /// Launches what a kernel that reads across rows must follow. The CPU also runs the scalar program, which costs
-    /// it nothing and may halt it before that kernel.
+    /// it nothing and may halt it before that kernel. So do several ranks, whose sums must be grouped alike whatever else each does.
     /// </summary>
     public void BeginKernel()
     {
         FlushPass();
-        if (!device.IsAccelerator)
+        if (!device.IsAccelerator || device.Ranks is not null)
         {
             Flush();
         }
@@ -114,13 +116,52 @@ internal sealed class CommandQueue(ComputeDevice device, int updatesPerPass, int
 
     public void Flush()
     {
-        int length = programLength;
+        var (length, dots) = (programLength, dotCount);
         (programLength, dotCount) = (0, 0);
         programNumber++;
         FlushPass();
+        if (dots > 0 && device.Ranks is { } ranks)
+        {
+            SumOverRanks(ranks, program.AsSpan(0, length), dots);
+        }
+
         if (length > 0)
         {
             device.Run(program.AsSpan(0, length));
+        }
+    }
+
+    public void Discard()
+    {
+        (programLength, dotCount) = (0, 0);
+        programNumber++;
+        pass.Clear();
+    }
+
+    // Finishes this rank's sums, adds those of all ranks in one reduction, and leaves them in the program as constants.
+    private void SumOverRanks(Ranks ranks, Span<long> words, int dots)
+    {
+        int first = sumSlots ??= Slots.Reserve(PendingDots);
+        Span<long> sums = stackalloc long[2 * dots];
+        Span<int> places = stackalloc int[dots];
+        for (int at = 0; at < words.Length; at += new Instruction(words[at]).Length)
+        {
+            if (new Instruction(words[at]) is { Opcode: Opcode.Sum, A: int number, Target: int target })
+            {
+                sums[2 * number] = new Instruction(Opcode.Sum, first + number, number).Word;
+                sums[(2 * number) + 1] = words[at + 1];
+                words[at] = new Instruction(Opcode.Constant, target).Word;
+                places[number] = at + 1;
+            }
+        }
+
+        Span<double> values = stackalloc double[dots];
+        device.Run(sums);
+        device.ReadScalars(first, values);
+        ranks.Sum(values);
+        for (int number = 0; number < dots; number++)
+        {
+            words[places[number]] = BitConverter.DoubleToInt64Bits(values[number]);
         }
     }
 

@@ -1,5 +1,6 @@
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Devices.Threading;
 
 namespace GpuSelfDual.Devices.Algebra;
@@ -28,15 +29,22 @@ internal abstract class ComputeDevice : IDisposable
 
     public CommandQueue Queue { get; }
 
+    /// <summary>The processes over which dot products are summed, or null for this one alone.</summary>
+    public Ranks? Ranks { get; private set; }
+
     /// <summary>The workspace that lives as long as the device. All others descend from it.</summary>
     public Workspace Root { get; }
 
     /// <summary>Uninitialised memory. Take it through a <see cref="Workspace"/>, which frees it.</summary>
     public abstract DeviceArray<T> Allocate<T>(int length) where T : unmanaged;
 
-    public abstract void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target) where T : unmanaged;
+    public abstract void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target, int first = 0) where T : unmanaged;
 
-    public abstract void Read<T>(DeviceArray<T> source, Span<T> target) where T : unmanaged;
+    public abstract void Read<T>(DeviceArray<T> source, int first, Span<T> target) where T : unmanaged;
+
+    public void Read<T>(DeviceArray<T> source, Span<T> target) where T : unmanaged => Read(source, 0, target[..source.Length]);
+
+    public abstract void Copy<T>(DeviceArray<T> source, int from, DeviceArray<T> target, int to, int count) where T : unmanaged;
 
     /// <summary>Copies a matrix into the layout that this device multiplies fastest.</summary>
     public abstract DeviceMatrix Arrange(Workspace workspace, HostRows<double> a);
@@ -63,7 +71,8 @@ internal abstract class ComputeDevice : IDisposable
     public abstract void Solve(TriangularMatrix triangle, DeviceVector b, DeviceVector x);
 
     /// <summary>
-    /// One sweep of line Gauss-Seidel: set by set, solves each line for x with its neighbours held. The sets cover the grid.
+    /// One sweep of line Gauss-Seidel: set by set, solves each line for x with its neighbours held. With a transfer, the sets cover the
+    /// grid or there are none.
     /// </summary>
     /// <param name="level">The operator.</param>
     /// <param name="sweep">The sets.</param>
@@ -83,6 +92,29 @@ internal abstract class ComputeDevice : IDisposable
     {
     }
 
+    public void Join(Ranks? ranks)
+    {
+        Ranks = ranks;
+        ranks?.Flush = Queue.Flush;
+        ranks?.Discard = Queue.Discard;
+    }
+
+    /// <summary>Runs a set-up that concerns only this rank's block, and that others may not be running.</summary>
+    public T Alone<T>(Func<T> work)
+    {
+        var ranks = Ranks;
+        ranks?.Flush!();
+        Ranks = null;
+        try
+        {
+            return work();
+        }
+        finally
+        {
+            Ranks = ranks;
+        }
+    }
+
     /// <summary>Readies the calling thread for this device. Each call from a user starts with it.</summary>
     public virtual void Enter()
     {
@@ -90,6 +122,8 @@ internal abstract class ComputeDevice : IDisposable
 
     public virtual void Dispose()
     {
+        Ranks?.Flush = Ranks.Discard = null;
+        Ranks = null;
         Root.Dispose();
         Workers.Dispose();
     }

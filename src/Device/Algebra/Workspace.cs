@@ -1,6 +1,7 @@
 using System.Buffers;
 using GpuSelfDual.Devices.Failures;
 using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Devices.Threading;
 
 namespace GpuSelfDual.Devices.Algebra;
@@ -13,6 +14,8 @@ internal sealed class Workspace(ComputeDevice device, Workspace? parent = null) 
     public ComputeDevice Device { get; } = device;
 
     public WorkerTeam Workers => Device.Workers;
+
+    public Ranks? Ranks => Device.Ranks;
 
     public Workspace Child() => Own(new Workspace(Device, this));
 

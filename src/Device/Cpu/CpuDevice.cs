@@ -29,9 +29,14 @@ internal sealed unsafe class CpuDevice : ComputeDevice
 
     public override DeviceArray<T> Allocate<T>(int length) => new HostArray<T>(length);
 
-    public override void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target) => Copy(source, ((HostArray<T>)target).Span);
+    public override void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target, int first = 0) =>
+        Copy(source, ((HostArray<T>)target).Span[first..]);
 
-    public override void Read<T>(DeviceArray<T> source, Span<T> target) => Copy(((HostArray<T>)source).Span, target);
+    public override void Read<T>(DeviceArray<T> source, int first, Span<T> target) =>
+        Copy(((HostArray<T>)source).Span.Slice(first, target.Length), target);
+
+    public override void Copy<T>(DeviceArray<T> source, int from, DeviceArray<T> target, int to, int count) =>
+        Read(source, from, ((HostArray<T>)target).Span.Slice(to, count));
 
     public override DeviceMatrix Arrange(Workspace workspace, HostRows<double> a) => SlicedMatrix.Pack(workspace, a, null);
 
@@ -178,6 +183,12 @@ internal sealed unsafe class CpuDevice : ComputeDevice
     private void Copy<T>(ReadOnlySpan<T> source, Span<T> target) where T : unmanaged
     {
         const int ChunkLength = 1 << 16;
+        if (source.Length <= ChunkLength)
+        {
+            source.CopyTo(target);
+            return;
+        }
+
         fixed (T* pinnedSource = source, pinnedTarget = target[..source.Length])
         {
             T* from = pinnedSource, to = pinnedTarget;

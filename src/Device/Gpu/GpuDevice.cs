@@ -63,29 +63,32 @@ internal sealed class GpuDevice : ComputeDevice
 
     public override DeviceArray<T> Allocate<T>(int length) => pool.Rent<T>(length);
 
-    public override void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target)
+    public override void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target, int first = 0)
     {
         if (PinnedFor<T>(source.Length) is { } transfers)
         {
-            transfers.Write(source, target.View());
+            transfers.Write(source, target.View().SubView(first, source.Length));
         }
         else if (!source.IsEmpty)
         {
-            target.View().CopyFromCPU(Stream, source);
+            target.View().SubView(first, source.Length).CopyFromCPU(Stream, source);
         }
     }
 
-    public override void Read<T>(DeviceArray<T> source, Span<T> target)
+    public override void Read<T>(DeviceArray<T> source, int first, Span<T> target)
     {
-        if (PinnedFor<T>(source.Length) is { } transfers)
+        if (PinnedFor<T>(target.Length) is { } transfers)
         {
-            transfers.Read(source.View(), target[..source.Length]);
+            transfers.Read(source.View().SubView(first, target.Length), target);
         }
-        else if (source.Length > 0)
+        else if (!target.IsEmpty)
         {
-            source.View().CopyToCPU(Stream, target[..source.Length]);
+            source.View().SubView(first, target.Length).CopyToCPU(Stream, target);
         }
     }
+
+    public override void Copy<T>(DeviceArray<T> source, int from, DeviceArray<T> target, int to, int count) =>
+        source.View().SubView(from, count).CopyTo(Stream, target.View().SubView(to, count));
 
     public override unsafe DeviceMatrix Arrange(Workspace workspace, HostRows<double> a) => new CsrMatrix(
         workspace.Upload<int>(new(a.Starts, a.Rows + 1)), workspace.Upload<int>(new(a.Columns, a.Count)),

@@ -75,7 +75,7 @@ internal sealed class GpuLauncher(
         GridLevel level, ReadOnlySpan<LineSet> sweep, DeviceVector b, DeviceVector x, FinerLevel? restrictFrom, FinerLevel? prolongTo)
     {
         var finer = restrictFrom ?? prolongTo;
-        bool isFused = finer?.Transfer.Coarsening is { Width: 1, HasSeamAlong: false };
+        bool isFused = !sweep.IsEmpty && finer?.Transfer.Coarsening is { Width: 1, HasSeamAlong: false };
         if (!isFused && restrictFrom is var (grid, (halving, weights), source))
         {
             ForEach(b.Length, new RestrictGrid(grid.Cells(), halving, weights.Cells, source.Cells, b.Cells));

@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Processes;
 
 namespace GpuSelfDual.Algebraic;
 
@@ -7,8 +8,8 @@ internal sealed class AlgebraicLevel
 {
     private const int LargestDirect = 48;
 
-    // A level that keeps more of its unknowns would cost more than it helps.
-    private const double SlowestCoarsening = 0.7;
+    /// <summary>A level that keeps more of its unknowns would cost more than it helps.</summary>
+    public const double SlowestCoarsening = 0.7;
 
     // The coarse levels of a mesh have rows a few times as long as the finest. Those of a network fill in without bound.
     private const int RowGrowth = 6, ShortRow = 8;
@@ -36,8 +37,7 @@ internal sealed class AlgebraicLevel
             return;
         }
 
-        var coarsened = Coarsen(workspace, aggregates, fields, isSmoothed: true)
-            ?? Coarsen(workspace, aggregates, fields, isSmoothed: false);
+        var coarsened = Coarsen(workspace, matrix, aggregates, fields, ranks: null);
         if (coarsened is var (transfer, coarse))
         {
             Transfer = transfer;
@@ -68,16 +68,23 @@ internal sealed class AlgebraicLevel
     public static AlgebraicLevel Build(Workspace workspace, LevelMatrix matrix, byte[]? fields, bool mayCoarsen) =>
         new(workspace, matrix, fields, mayCoarsen, matrix.IsSymmetric());
 
-    private (SmoothedTransfer, LevelMatrix)? Coarsen(Workspace parent, Aggregates aggregates, byte[]? fields, bool isSmoothed)
+    /// <summary>With smoothed transfers, or else with plain ones. Null if even those would fill the coarse rows on some rank.</summary>
+    public static (SmoothedTransfer Transfer, LevelMatrix Coarse)? Coarsen(
+        Workspace parent, LevelMatrix matrix, Aggregates aggregates, byte[]? fields, Ranks? ranks)
     {
-        var workspace = parent.Child();
-        var transfer = new SmoothedTransfer(workspace, Matrix, aggregates, fields, isSmoothed);
-        if (new Galerkin(Matrix, transfer).Build(workspace, RowGrowth * (ShortRow + (Matrix.Pattern.Count / Matrix.Rows))) is { } coarse)
+        foreach (bool isSmoothed in (bool[])[true, false])
         {
-            return (transfer, coarse);
+            var workspace = parent.Child();
+            var transfer = new SmoothedTransfer(workspace, matrix, aggregates, fields, isSmoothed);
+            var coarse = new Galerkin(matrix, transfer).Build(workspace, RowGrowth * (ShortRow + (matrix.Pattern.Count / matrix.Rows)));
+            if (ranks.All(coarse is not null))
+            {
+                return (transfer, coarse!);
+            }
+
+            workspace.Dispose();
         }
 
-        workspace.Dispose();
         return null;
     }
 }

@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Recipes;
@@ -23,8 +24,13 @@ internal sealed record AlgebraicMultigrid : Recipe
         var (workspace, matrix, a) = (setup.Workspace, setup.Matrix, setup.Matrix.Csr);
         workspace.Device.Expect(ProductKind.SingleRows);
         double scale = a.UnitScale(workspace.Workers);
+        if (MayCoarsen && matrix.Border is { } border)
+        {
+            return OverRanks(setup, border, border.Ranks.Min(scale));
+        }
+
         var finest = AlgebraicLevel.Build(workspace, LevelMatrix.Of(workspace, a, scale), setup.Fields, MayCoarsen);
-        setup.Report(finest.Levels.Select(level => level.Summary));
+        setup.Report(setup.Workspace.Ranks is null ? finest.Levels.Select(level => level.Summary) : []);
         setup.Charge(MayCoarsen ? SetupCosts.AlgebraicHierarchy : SetupCosts.IncompleteFactors);
 
         var (levels, cycles) = (new DeviceLevel(workspace, finest), new VCycle(workspace, SmoothsBySweeps));
@@ -36,5 +42,15 @@ internal sealed record AlgebraicMultigrid : Recipe
         });
         matrix.Follow(workspace, () => LevelRefresh.Run(workspace, levels, matrix.OnDevice.Blend(scale, 0)));
         return cycle.ForBundles(!SmoothsBySweeps).Times(scale);
+    }
+
+    private Operator OverRanks(Setup setup, Border border, double scale)
+    {
+        var (finest, cycles) =
+            (new SharedLevel(setup.Workspace, setup.Matrix.Csr, border, scale), new VCycle(setup.Workspace, SmoothsBySweeps));
+        setup.Report(finest.Summarize());
+        setup.Charge(SetupCosts.AlgebraicHierarchy);
+        return Operator.WithLazyTranspose(finest.Cycle(cycles, isTransposed: false), () => finest.Cycle(cycles, isTransposed: true))
+            .Times(scale);
     }
 }

@@ -47,24 +47,27 @@ internal sealed unsafe class PairwiseAggregation : IDisposable
         places = Take<int>(rows);
     }
 
-    public static Aggregates Of(Workspace workspace, LevelMatrix a, byte[]? fields)
+    public static Aggregates Of(Workspace workspace, LevelMatrix a, byte[]? fields) => Of(workspace, a, fields, 0, a.Rows);
+
+    /// <summary>Of some rows only. The numbers of the others are left unset.</summary>
+    public static Aggregates Of(Workspace workspace, LevelMatrix a, byte[]? fields, int top, int rows)
     {
         var numbers = workspace.HostArray<int>(a.Rows);
-        int length = Ranges.LengthFor(a.Rows, MostRanges, FewestRows);
+        int length = Ranges.LengthFor(rows, MostRanges, FewestRows);
         int[] offsets =
         [
             0,
-            .. workspace.Workers.MapRanges(a.Rows, length, (first, end) =>
+            .. workspace.Workers.MapRanges(rows, length, (first, end) =>
             {
-                using var range = new PairwiseAggregation(end - first, a.Pattern.Starts[end] - a.Pattern.Starts[first]);
-                return range.Aggregate(a, fields, first, numbers.Span[first..end]);
+                using var range = new PairwiseAggregation(end - first, a.Pattern.Starts[top + end] - a.Pattern.Starts[top + first]);
+                return range.Aggregate(a, fields, top + first, numbers.Span[top..][first..end]);
             }),
         ];
         MatrixAlgebra.Accumulate(offsets);
         byte[]? coarseFields = fields is null ? null : new byte[offsets[^1]];
-        workspace.Workers.ForRanges(a.Rows, length, [MethodImpl(Simd.Hot)] (first, end) =>
+        workspace.Workers.ForRanges(rows, length, [MethodImpl(Simd.Hot)] (first, end) =>
         {
-            for (int i = first, offset = offsets[first / length]; i < end; i++)
+            for (int i = top + first, offset = offsets[first / length]; i < top + end; i++)
             {
                 if (numbers.Pointer[i] != Aggregates.None)
                 {

@@ -27,14 +27,15 @@ internal sealed class VCycle(Workspace workspace, bool smoothsBySweeps)
         return TwoLevels(sizes, level.A.Multiply, smooth, level.Restriction.Multiply, From(next), level.Interpolation.Multiply);
     }
 
-    public Action<DeviceVector, DeviceVector> SmootherOf(DeviceLevel level)
+    private Action<DeviceVector, DeviceVector> SmootherOf(DeviceLevel level)
     {
         if (workspace.Device is CpuDevice cpu && !smoothsBySweeps)
         {
             return Smoother.BySubstitution(cpu, level.ForSubstitution());
         }
 
-        int sweeps = level.Host.Factors!.Sweeps ??= Smoother.CountSweeps(workspace, level.Lower, level.Upper, level.InversePivots);
+        int sweeps = level.Host.Factors!.Sweeps ??=
+            workspace.Device.Alone(() => Smoother.CountSweeps(workspace, level.Lower, level.Upper, level.InversePivots));
         return Smoother.BySweeps(workspace, level.Lower, level.Upper, level.InversePivots, sweeps);
     }
 

@@ -24,7 +24,7 @@ internal sealed record RowScaleReport(double Spread, int[] Outliers, int FixedCo
         using var scratch = parent.Child();
         var rows = new RowSurvey(scratch, a);
         int[] outliers = rows.IsUneven ? FarFromMedian(rows.Sizes.Span.ToArray()) : [];
-        return new(rows.Spread, outliers, FixedUnknowns.Find(scratch.Workers, a, rows)?.Count ?? 0);
+        return new(rows.Spread, outliers, (int)(FixedUnknowns.Find(scratch.Workers, a, rows)?.Count ?? 0));
     }
 
     // Uneven rows reach at least this far to one side of any size.

@@ -82,7 +82,7 @@ public sealed class SparseSolver : IDisposable
         ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> initialGuess = default, CancellationToken cancellationToken = default)
     {
         using var use = Use();
-        CheckVectors(b, x.Length, initialGuess);
+        CheckVectors(Size, b, x.Length, initialGuess);
         return session.Solve(new HostVectors(b, x, initialGuess), cancellationToken);
     }
 
@@ -106,7 +106,7 @@ public sealed class SparseSolver : IDisposable
         for (int k = 0; k < columns.Length; k++)
         {
             columns[k] = new ColumnSolve(b[k], GC.AllocateUninitializedArray<double>(Size), initialGuesses?[k]);
-            CheckVectors(b[k], Size, columns[k].Guess);
+            CheckVectors(Size, b[k], Size, columns[k].Guess);
         }
 
         return [.. session.Solve(columns, cancellationToken).Zip(columns, (report, column) => new SolveResult(report, column.X))];
@@ -121,7 +121,7 @@ public sealed class SparseSolver : IDisposable
         ArrayView<double> b, ArrayView<double> x, ArrayView<double> initialGuess = default, CancellationToken cancellationToken = default)
     {
         using var use = Use();
-        CheckLengths(b.Length, x.Length, initialGuess.Length);
+        CheckLengths(Size, b.Length, x.Length, initialGuess.Length);
         CheckBuffer(b, nameof(b));
         CheckBuffer(x, nameof(x));
         CheckBuffer(initialGuess.Length > 0 ? initialGuess : x, nameof(initialGuess));
@@ -179,18 +179,18 @@ public sealed class SparseSolver : IDisposable
         }
     }
 
-    private void CheckVectors(ReadOnlySpan<double> b, int xLength, ReadOnlySpan<double> initialGuess)
+    internal static void CheckVectors(int size, ReadOnlySpan<double> b, int xLength, ReadOnlySpan<double> initialGuess)
     {
-        CheckLengths(b.Length, xLength, initialGuess.Length);
+        CheckLengths(size, b.Length, xLength, initialGuess.Length);
         Require.Finite(b, nameof(b));
         Require.Finite(initialGuess, nameof(initialGuess));
     }
 
-    private void CheckLengths(long b, long x, long initialGuess)
+    private static void CheckLengths(int size, long b, long x, long initialGuess)
     {
-        Require.Length(b, Size, nameof(b));
-        Require.Length(x, Size, nameof(x));
-        Require.Length(initialGuess == 0 ? Size : initialGuess, Size, nameof(initialGuess));
+        Require.Length(b, size, nameof(b));
+        Require.Length(x, size, nameof(x));
+        Require.Length(initialGuess == 0 ? size : initialGuess, size, nameof(initialGuess));
     }
 
     private void CheckBuffer(IArrayView view, string name)

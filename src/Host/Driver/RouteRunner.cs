@@ -166,7 +166,7 @@ internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, Solver
         }
 
         bool isNearMiss = !iterates.MeetsTolerance && iterates.Best.Worst <= NearMiss * iterates.Tolerance;
-        bool isWorthAnotherTry = isNearMiss && !isLast && setups.System.Size <= SystemSizes.Small && !iterates.IsInconsistent;
+        bool isWorthAnotherTry = isNearMiss && !isLast && setups.System.WholeSize <= SystemSizes.Small && !iterates.IsInconsistent;
         if (!isWorthAnotherTry && iterates.IsAtRoundingLimit())
         {
             // A reduction of the guess's residual is asked for only as far as rounding allows.

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Methods;
 using GpuSelfDual.Planning;
 using GpuSelfDual.Reports;
@@ -7,13 +8,13 @@ using GpuSelfDual.Vocabulary;
 namespace GpuSelfDual.Driver;
 
 /// <summary>What the running solve has recorded so far. It outlives a move to another device.</summary>
-internal sealed class SolveState(IProgress<SolveProgress>? progress)
+internal sealed class SolveState(IProgress<SolveProgress>? progress, Ranks? ranks)
 {
     private long start;
     private int patience;
     private (int Iteration, double Residual) milestone;
 
-    public InnerWork Inner { get; } = new(new StopSignal());
+    public InnerWork Inner { get; } = new(new StopSignal { Ranks = ranks });
 
     public StopSignal Stop => Inner.Stop;
 
@@ -100,10 +101,12 @@ internal sealed class SolveState(IProgress<SolveProgress>? progress)
         long before = Stopwatch.GetTimestamp();
         try
         {
-            return build();
+            Stop.IsSettingUp = true;
+            return ranks.Together(build);
         }
         finally
         {
+            Stop.IsSettingUp = false;
             SetupTime += Stopwatch.GetElapsedTime(before);
         }
     }

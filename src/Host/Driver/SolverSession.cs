@@ -1,8 +1,10 @@
 using System.Diagnostics;
+using System.Runtime.ExceptionServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Failures;
 using GpuSelfDual.Devices.Gpu;
 using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Options;
@@ -21,6 +23,7 @@ internal sealed class SolverSession : IDisposable
     private const int SharedIterationsPerSingle = 3;
 
     private readonly SolveState state;
+    private readonly Ranks? ranks;
     private SystemSource source;
     private SolverDevice choice;
     private ComputeDevice? device;
@@ -34,8 +37,9 @@ internal sealed class SolverSession : IDisposable
         OptionChecks.Validate(options, source);
         this.source = source;
         Options = options;
-        (choice, moveNote) = options.Device.For(source.Stored?.NonZeroCount ?? source.Size);
-        state = new SolveState(options.Progress);
+        ranks = source.Stored?.Border?.Ranks;
+        (choice, moveNote) = options.Device.For(ranks.Total(source.Stored?.NonZeroCount ?? source.Size));
+        state = new SolveState(options.Progress, ranks);
     }
 
     public SolverOptions Options { get; }
@@ -122,13 +126,13 @@ internal sealed class SolverSession : IDisposable
         using var scope = choice.KeepContext();
         try
         {
-            return SolveOnDevice(vectors, tolerance);
+            return ranks is null ? SolveOnDevice(vectors, tolerance) : SolveTogether(vectors, tolerance);
         }
         catch (DeviceException failure) when (choice.CanMoveToCpu)
         {
             choice = SolverDevice.Cpu;
             moveNote = $"The solve moved to the cpu device. {failure.Message}";
-            return SolveOnDevice(vectors, tolerance);
+            return ranks is null ? SolveOnDevice(vectors, tolerance) : SolveTogether(vectors, tolerance);
         }
     }
 
@@ -140,6 +144,8 @@ internal sealed class SolverSession : IDisposable
             GpuFailure.Free(deviceValues);
         }
     }
+
+    private ComputeDevice Open() => choice.Open(Options.Threads ?? Environment.ProcessorCount);
 
     private void Close()
     {
@@ -156,6 +162,28 @@ internal sealed class SolverSession : IDisposable
         return new SolveReport(state.Conclude(outcome, SolverDevice.Cpu.ToString()) with { EnergyErrorBound = bound });
     }
 
+    // A failure or an interruption leaves the ranks with different parts of a set-up, so then they all drop it.
+    private SolveReport SolveTogether<TVectors>(TVectors vectors, double tolerance) where TVectors : IUserVectors, allows ref struct
+    {
+        try
+        {
+            var report = SolveOnDevice(vectors, tolerance);
+            ranks.Confirm();
+            if (report.Status is not (SolveStatus.Converged or SolveStatus.MaxIterations))
+            {
+                Close();
+            }
+
+            return report;
+        }
+        catch (Exception failure)
+        {
+            Close();
+            ExceptionDispatchInfo.Throw(ranks!.Spread(failure));
+            throw;
+        }
+    }
+
     private SolveReport SolveOnDevice<TVectors>(TVectors vectors, double tolerance) where TVectors : IUserVectors, allows ref struct
     {
         if (moveNote is not null)
@@ -165,8 +193,9 @@ internal sealed class SolverSession : IDisposable
 
         try
         {
-            device ??= state.SetUp(() => choice.Open(Options.Threads ?? Environment.ProcessorCount));
-            device.Enter();
+            _ = device ?? state.SetUp(() => device = Open());
+            device!.Enter();
+            device.Join(ranks);
             if (choice.UnusedGpu is { } problem)
             {
                 state.Note($"The GPU is not used: {problem}.");

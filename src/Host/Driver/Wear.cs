@@ -1,3 +1,4 @@
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Planning;
 using GpuSelfDual.Recipes;
@@ -49,7 +50,8 @@ internal sealed class Wear(int cost)
     public void Replace(ScaledMatrix? next)
     {
         IsStale = true;
-        hasFailed |= next is not null && !(sample!.Average(row => Change(row.Row, row.Columns, row.Values, next)) <= LargestChange);
+        hasFailed |= next is not null
+            && (next.Given.Border?.Ranks).Any(!(sample!.Average(row => Change(row.Row, row.Columns, row.Values, next)) <= LargestChange));
     }
 
     public void Record(SolveStatus status, int iterations, double digits)

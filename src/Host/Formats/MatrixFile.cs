@@ -25,6 +25,23 @@ public static class MatrixFile
         return new SystemFile(content.Entries.ToMatrix(), content.RightHandSides?.ToColumns() ?? []);
     }
 
+    /// <summary>Reads one of some even shares of a square matrix's rows, such as that of an MPI rank, and keeps no others.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="share">Which share, from 0.</param>
+    /// <param name="shares">How many there are.</param>
+    /// <param name="options">Size limits.</param>
+    /// <param name="cancellationToken">Stops the reading.</param>
+    /// <exception cref="MatrixFileException">The content is damaged, too large or not a real square matrix.</exception>
+    /// <exception cref="IOException">The file cannot be opened or read.</exception>
+    public static RowBlock ReadRows(
+        string path, int share, int shares, ReadOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(share);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(share, shares);
+        var request = new ShapeRequest(ShapeKind.SquareMatrix) { Share = (share, shares) };
+        return FormatDetector.Read(path, request, options, cancellationToken).Entries.ToRowBlock();
+    }
+
     /// <summary>
     /// Writes Matrix Market coordinates that read back bit for bit, gzipped when the name ends in .gz. An existing file is
     /// replaced only once the new one is complete.

@@ -53,15 +53,25 @@ public static class VectorFile
             Require.Finite(column, "vector");
         }
 
-        OutputFile.Write(path, OutputFile.ContentExtension(path) switch
-        {
-            ".npy" => stream => NpyWriter.Write(stream, columns),
-            ".csv" => stream => TextFormats.WriteTable(stream, columns, ','),
-            ".tsv" => stream => TextFormats.WriteTable(stream, columns, '\t'),
-            ".txt" => stream => TextFormats.WriteTable(stream, columns, ' '),
-            _ => stream => TextFormats.WriteMatrixMarket(stream, columns),
-        });
+        WritePieces(path, new VectorPieces(columns[0].Length, columns.Count, [columns]));
     }
+
+    /// <summary>One of some even shares of each column.</summary>
+    internal static double[][] ReadShare(
+        string path, int length, (int Number, int Count) share, ReadOptions options, CancellationToken token)
+    {
+        var content = FormatDetector.Read(path, new(ShapeKind.Columns, length, options.ColumnNumber) { Share = share }, options, token);
+        return (content.RightHandSides ?? content.Entries).ToColumns();
+    }
+
+    internal static void WritePieces(string path, VectorPieces vectors) => OutputFile.Write(path, OutputFile.ContentExtension(path) switch
+    {
+        ".npy" => stream => NpyWriter.Write(stream, vectors),
+        ".csv" => stream => TextFormats.WriteTable(stream, vectors, ','),
+        ".tsv" => stream => TextFormats.WriteTable(stream, vectors, '\t'),
+        ".txt" => stream => TextFormats.WriteTable(stream, vectors, ' '),
+        _ => stream => TextFormats.WriteMatrixMarket(stream, vectors),
+    });
 
     private static double[][] Read(string path, ShapeKind kind, int? expectedLength, ReadOptions? options, CancellationToken token)
     {

@@ -1,3 +1,4 @@
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Devices.Threading;
 
 namespace GpuSelfDual.Matrices;
@@ -16,10 +17,16 @@ internal static class BoxDetection
     // In a grid with obstacles, nearly every unknown is coupled to the next.
     private const double ChainedShare = 0.85;
 
-    public static GridBox? Find(WorkerTeam workers, SparseMatrix a)
+    /// <summary>With a border, all ranks must call it. They find only missing cells, and leave the entries unchecked.</summary>
+    public static GridBox? Find(WorkerTeam workers, SparseMatrix a, Border? border = null)
     {
         int[] sample = [.. RowSample.Of(a.RowCount, SampleSize).Where(i => a.ColumnsOf(i).Length > 1)];
         int longest = sample.Select(i => a.ColumnsOf(i).Length).DefaultIfEmpty().Max();
+        if (border is not null)
+        {
+            return border.Ranks.Max(longest) <= LongestCross ? RunLayout.Find(workers, a, border) : null;
+        }
+
         if (longest is 0 or > LongestStencil)
         {
             return null;

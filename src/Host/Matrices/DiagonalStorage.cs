@@ -35,8 +35,7 @@ internal sealed unsafe class DiagonalStorage
     /// <summary>The diagonals of scale·A, or null if A has too many or they are mostly empty.</summary>
     public static DiagonalStorage? From(Workspace workspace, SparseMatrix a, double scale)
     {
-        var found = workspace.Workers.MapRanges(a.RowCount, 16 * RangeLength, (first, end) => FindOffsets(a, first, end));
-        int[] offsets = [.. found.SelectMany(list => list).Distinct().Order()];
+        int[] offsets = OffsetsOf(workspace.Workers, a);
         long stored = (a.RowCount + 16L) * offsets.Length;
         if (offsets.Length > DiagonalMatrix.MaxDiagonals || a.NonZeroCount < LeastFill * a.RowCount * offsets.Length
             || stored > int.MaxValue)
@@ -48,6 +47,11 @@ internal sealed unsafe class DiagonalStorage
         workspace.Workers.ForRanges(a.RowCount, RangeLength, (first, end) => storage.Fill(a, scale, first, end));
         return storage;
     }
+
+    /// <summary>The offsets of A's diagonals, or more than can be stored.</summary>
+    public static int[] OffsetsOf(WorkerTeam workers, SparseMatrix a) =>
+        [.. workers.MapRanges(a.RowCount, 16 * RangeLength, (first, end) => FindOffsets(a, first, end)).SelectMany(list => list).Distinct()
+            .Order()];
 
     /// <summary>A[i, i + offset] for each i, with zeros where that is outside A. Null if the diagonal is not stored.</summary>
     public double* At(int offset) => Array.IndexOf(Offsets, offset) is >= 0 and int k ? Values.Pointer + ((long)k * Pitch) : null;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Processes;
 
 namespace GpuSelfDual.Matrices;
 
@@ -13,14 +14,19 @@ internal static class ExactResidual
     [MethodImpl(Simd.Hot)]
     public static void Subtract(SparseMatrix a, double scale, ReadOnlySpan<double> x, Span<double> b)
     {
+        var (links, elsewhere) = (new LinkCursor(a.Border, 0), a.Border?.Fetch(x));
         for (int i = 0; i < a.RowCount; i++)
         {
             double sum = b[i], error = 0;
             for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
             {
-                double entry = -scale * a.Entries[k], product = entry * x[a.Columns[k]], next = sum + product, added = next - sum;
-                error += Math.FusedMultiplyAdd(entry, x[a.Columns[k]], -product) + (sum - (next - added) + (product - added));
-                sum = next;
+                Add(-scale * a.Entries[k], x[a.Columns[k]], ref sum, ref error);
+            }
+
+            int place = links.Position;
+            foreach (var link in links.Of(i))
+            {
+                Add(-scale * link.Value, elsewhere![place++], ref sum, ref error);
             }
 
             b[i] = sum + error;
@@ -39,7 +45,15 @@ internal static class ExactResidual
                 b[i] += Math.Abs(scale * a.Entries[k] * x[a.Columns[k]]);
             }
         }
+
+        foreach (var (link, value) in a.Border?.Links.Zip(a.Border.Fetch(x)) ?? [])
+        {
+            b[link.Row] += Math.Abs(scale * link.Value * value);
+        }
     }
+
+    /// <summary>The norm of a vector that is spread over the ranks.</summary>
+    public static double Norm(Ranks? ranks, ReadOnlySpan<double> own) => ranks is null ? Norm(own) : Norm(ranks.Gather(Norm(own)));
 
     /// <summary>The Euclidean norm, safe from overflow and underflow.</summary>
     [MethodImpl(Simd.Hot)]
@@ -52,5 +66,13 @@ internal static class ExactResidual
         }
 
         return largest * Math.Sqrt(sum);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static void Add(double entry, double x, ref double sum, ref double error)
+    {
+        double product = entry * x, next = sum + product, added = next - sum;
+        error += Math.FusedMultiplyAdd(entry, x, -product) + (sum - (next - added) + (product - added));
+        sum = next;
     }
 }

@@ -19,6 +19,9 @@ internal sealed unsafe record GridBox(GridShape Shape, int[]? Cells = null, int[
 
     private const int ShortestPeriod = GridDetection.ShortestSide;
 
+    /// <summary>The cells with no unknown.</summary>
+    public int Missing { get; init; }
+
     public int LinesPerRange => Math.Max(1, RangeLength / Shape.Nx);
 
     [MethodImpl(Simd.Inline)]
@@ -47,7 +50,7 @@ internal sealed unsafe record GridBox(GridShape Shape, int[]? Cells = null, int[
         string axes = string.Join(", ", "xyz".Where((_, axis) => ((Shape.Wraps >> axis) & 1) != 0));
         return Invariant($"{Shape.Nx} x {Shape.Ny}{(Shape.Nz > 1 ? Invariant($" x {Shape.Nz}") : "")} grid")
             + (Shape.Wraps != 0 ? $", periodic in {axes}" : "")
-            + (Cells is null ? "" : Invariant($", with {Shape.Size - Cells.Length:N0} cells left out"));
+            + (Cells is null ? "" : Invariant($", with {Missing:N0} cells left out"));
     }
 
     [MethodImpl(Simd.Hot)]

@@ -9,6 +9,8 @@ internal sealed partial class HostMatrix
     private DeviceMatrix? layout, transposedLayout;
     private Lazy<EntryView>? derivedView;
 
+    public Workspace Owner => workspace;
+
     /// <summary>Null unless its entries on a GPU follow those of a system that can take new values there.</summary>
     public Followers? Followers { get; set; }
 

@@ -4,6 +4,7 @@ using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Devices.Processes;
 
 namespace GpuSelfDual.Matrices;
 
@@ -14,6 +15,7 @@ internal sealed unsafe partial class HostMatrix
     private readonly Func<SparseMatrix> makeCsr;
     private readonly Func<DiagonalStorage?> makeDiagonals;
     private (DiagonalStorage? Storage, GridShape? Grid)? structure;
+    private readonly GridShape? sharedGrid;
     private SparseMatrix? csr;
 
     // For As or Aᵀ: the A whose diagonal and grid they share, and their shares of it and of its transpose.
@@ -26,6 +28,10 @@ internal sealed unsafe partial class HostMatrix
         : this(workspace, source.RowCount, () => scale == 1 ? source : source.Map((_, _, value) => scale * value, workspace.Workers),
             () => DiagonalStorage.From(workspace, source, scale))
     {
+        Border = scale == 1 ? source.Border : source.Border?.Blend(scale, 0);
+
+        // All ranks must search at the same time, so this cannot wait until it is asked for.
+        sharedGrid = Border is null ? null : GridDetection.Find(workspace, this, Border);
     }
 
     private HostMatrix(Workspace workspace, int size, Func<SparseMatrix> makeCsr, Func<DiagonalStorage?> makeDiagonals) =>
@@ -33,18 +39,21 @@ internal sealed unsafe partial class HostMatrix
 
     public int Size { get; }
 
+    /// <summary>Null unless it is one rank's block. Its other forms are those of the block alone, but its grid is the whole one.</summary>
+    public Border? Border { get; private init; }
+
     public SparseMatrix Csr => csr ??= makeCsr();
 
     /// <summary>Null if the matrix has too many diagonals.</summary>
     public DiagonalStorage? Diagonals => Structure.Storage;
 
     /// <summary>Null if the matrix is not that of a 2D or 3D grid in natural order.</summary>
-    public GridShape? Grid => origin?.Grid ?? Structure.Grid;
+    public GridShape? Grid => origin?.Grid ?? (Border is null ? Structure.Grid : sharedGrid);
 
     /// <summary>The periodic or incomplete grid that it fits, if it is not a whole one. Setting it spares the search.</summary>
     public GridBox? Box
     {
-        get => (box ??= new(Grid is null ? BoxDetection.Find(workspace.Workers, Csr) : null)).Value;
+        get => (box ??= new(Grid is null ? BoxDetection.Find(workspace.Workers, Csr, Border) : null)).Value;
         set => box = new(value);
     }
 
@@ -127,15 +136,21 @@ internal sealed unsafe partial class HostMatrix
     public bool IsDominant(double share)
     {
         var (storage, entries) = (Diagonals, Diagonals is null ? Csr : null);
-        return !workspace.Workers.MapRanges(Size, 1 << 14, [MethodImpl(Simd.Hot)] (first, end) =>
+        bool[] ranges = workspace.Workers.MapRanges(Size, 1 << 14, [MethodImpl(Simd.Hot)] (first, end) =>
         {
             double* diagonal = storage is null ? null : storage.At(0);
+            var links = new LinkCursor(Border, first);
             for (int i = first; i < end; i++)
             {
                 double sum = 0;
                 for (int k = 0; k < (storage?.Offsets.Length ?? entries!.ValuesOf(i).Length); k++)
                 {
                     sum += Math.Abs(storage is null ? entries!.ValuesOf(i)[k] : storage.Values.Pointer[(k * storage.Pitch) + i]);
+                }
+
+                foreach (var link in links.Of(i))
+                {
+                    sum += Math.Abs(link.Value);
                 }
 
                 if (sum > (1 + share) * (storage is null ? entries![i, i] : diagonal[i]))
@@ -145,7 +160,8 @@ internal sealed unsafe partial class HostMatrix
             }
 
             return true;
-        }).Contains(false);
+        });
+        return (Border?.Ranks).All(!ranges.Contains(false));
     }
 
     /// <summary>Dominance that allows equality up to rounding, as in the rows of a diffusion operator.</summary>
@@ -158,8 +174,13 @@ internal sealed unsafe partial class HostMatrix
         DiagonalStorage? Storage() => Diagonals is { } own ? own.Blend(owner, alpha, beta) : DiagonalStorage.From(owner, Blended(), 1);
 
         // A box's stencil is symmetric, so whatever A fits, Aᵀ does too.
-        var blend =
-            new HostMatrix(owner, Size, Blended, Storage) { box = box?.Value is null ? null : box, origin = this, shares = (alpha, beta) };
+        var blend = new HostMatrix(owner, Size, Blended, Storage)
+        {
+            box = box?.Value is null ? null : box,
+            origin = this,
+            shares = (alpha, beta),
+            Border = Border?.Blend(alpha, beta),
+        };
         return blend.DerivedFrom(this, view => view.Blend(alpha, beta));
     }
 }

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
 using static System.FormattableString;
 
 namespace GpuSelfDual.Matrices;
@@ -10,22 +12,7 @@ internal static class MatrixAssembly
     {
         CheckShape(rowCount, columnCount, columnIndices, values);
         Require.Length(rowPointers.Length, rowCount + 1, nameof(rowPointers));
-        if (rowPointers[0] != 0 || rowPointers[rowCount] != values.Length)
-        {
-            throw new ArgumentException(
-                Invariant($"Row pointers run from {rowPointers[0]} to {rowPointers[rowCount]}, ")
-                + Invariant($"but must run from 0 to the {values.Length} values. Indices are 0-based."),
-                nameof(rowPointers));
-        }
-
-        for (int i = 0; i < rowCount; i++)
-        {
-            if (rowPointers[i] > rowPointers[i + 1])
-            {
-                throw new ArgumentException(Invariant($"Row pointers must not decrease, but do after row {i}."), nameof(rowPointers));
-            }
-        }
-
+        CheckRowPointers(rowPointers, values.Length);
         return Normalize(rowCount, columnCount, rowPointers.ToArray(), columnIndices.ToArray(), values.ToArray());
     }
 
@@ -87,6 +74,36 @@ internal static class MatrixAssembly
         return new SparseMatrix(rowCount, columnCount, starts, columns, entries);
     }
 
+    /// <summary>A matrix stores no zeros and nothing that is not finite. One that has none goes on sharing its pattern's arrays.</summary>
+    public static SparseMatrix WithoutZeros(SparseMatrix a)
+    {
+        // The bits of a zero are searched faster than its value.
+        bool hasZero = MemoryMarshal.Cast<double, long>(a.Values).ContainsAny(0, long.MinValue);
+        return !hasZero && Require.CountFinite(a.Values) == a.NonZeroCount
+            ? a
+            : Normalize(a.RowCount, a.ColumnCount, [.. a.RowPointers], [.. a.ColumnIndices], a.Entries);
+    }
+
+    public static void CheckRowPointers(ReadOnlySpan<int> rowPointers, int valueCount)
+    {
+        int rowCount = rowPointers.Length - 1;
+        if (rowPointers[0] != 0 || rowPointers[rowCount] != valueCount)
+        {
+            throw new ArgumentException(
+                Invariant($"Row pointers run from {rowPointers[0]} to {rowPointers[rowCount]}, ")
+                + Invariant($"but must run from 0 to the {valueCount} values. Indices are 0-based."),
+                nameof(rowPointers));
+        }
+
+        for (int i = 0; i < rowCount; i++)
+        {
+            if (rowPointers[i] > rowPointers[i + 1])
+            {
+                throw new ArgumentException(Invariant($"Row pointers must not decrease, but do after row {i}."), nameof(rowPointers));
+            }
+        }
+    }
+
     private static bool IsSorted(ReadOnlySpan<int> columns)
     {
         for (int k = 1; k < columns.Length; k++)
@@ -113,12 +130,13 @@ internal static class MatrixAssembly
         CheckIndices(columnIndices, columnCount, nameof(columnIndices));
     }
 
-    private static void CheckIndices(ReadOnlySpan<int> indices, int count, string name)
+    public static void CheckIndices<T>(ReadOnlySpan<T> indices, T count, string name) where T : IBinaryInteger<T>
     {
-        int k = count == 0 && !indices.IsEmpty ? 0 : indices.IndexOfAnyExceptInRange(0, count - 1);
+        int k = T.IsZero(count) && !indices.IsEmpty ? 0 : indices.IndexOfAnyExceptInRange(T.Zero, count - T.One);
         if (k >= 0)
         {
-            throw new ArgumentException(Invariant($"{name}[{k}] is {indices[k]}, outside 0 to {count - 1}. Indices are 0-based."), name);
+            throw new ArgumentException(
+                Invariant($"{name}[{k}] is {indices[k]}, outside 0 to {count - T.One}. Indices are 0-based."), name);
         }
     }
 }

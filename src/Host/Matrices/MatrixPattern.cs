@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Matrices;
 
@@ -70,11 +69,7 @@ public sealed class MatrixPattern
             entries[slots[k]] += values[k];
         }
 
-        // A matrix stores no zeros, so one that has any cannot share the pattern's arrays. Their bits are searched faster.
-        bool hasZero = MemoryMarshal.Cast<double, long>(entries.AsSpan()).ContainsAny(0, long.MinValue);
-        return !hasZero && Require.CountFinite(entries) == entries.Length
-            ? new SparseMatrix(positions.RowCount, positions.ColumnCount, positions.Starts, positions.Columns, entries)
-            : MatrixAssembly.Normalize(positions.RowCount, positions.ColumnCount, [.. positions.Starts], [.. positions.Columns], entries);
+        return MatrixAssembly.WithoutZeros(new(positions.RowCount, positions.ColumnCount, positions.Starts, positions.Columns, entries));
     }
 
     private static int Slot(SparseMatrix positions, int row, int column) =>

@@ -1,142 +1,75 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Devices.Threading;
 
 namespace GpuSelfDual.Matrices;
 
 /// <summary>
-/// Recovers the positions of a 5- or 7-point grid's unknowns when solid cells are left out. A run is a chain of consecutive
-/// unknowns along x. Any other entry puts a cell of one run directly above a cell of another, in y or in z.
+/// Recovers the positions of a 5- or 7-point grid's unknowns when solid cells are left out. Any entry between two
+/// <see cref="Runs"/> puts a cell of one directly above a cell of the other, in y or in z.
 /// </summary>
 internal sealed class RunLayout
 {
-    // With shorter runs, as in a porous medium, or with a box mostly empty, an algebraic hierarchy is the faster.
-    private const int ShortestMeanRun = 12;
+    // With a box mostly empty, an algebraic hierarchy is the faster.
     private const double LeastFill = 0.5;
 
-    private const int RangeLength = 1 << 14;
-
     private readonly int[] starts;
-    private readonly List<Link>[] links;
+    private readonly List<RunLink>[] links;
     private readonly Position?[] positions;
     private readonly double longestStepInY;
 
-    private RunLayout(WorkerTeam workers, SparseMatrix a, int[] starts)
+    private RunLayout(int[] starts, IEnumerable<RunLink> found, (int Near, int Far) steps)
     {
         this.starts = starts;
-        links = [.. starts[1..].Select(_ => new List<Link>())];
+        links = [.. starts[1..].Select(_ => new List<RunLink>())];
         positions = new Position?[links.Length];
-        int runsPerRange = Math.Max(1, RangeLength / (a.RowCount / links.Length));
-        var found = workers.MapRanges(links.Length, runsPerRange, (first, end) => FindLinks(a, first, end));
-        foreach (var link in found.SelectMany(range => range))
+        foreach (var link in found)
         {
             links[link.From].Add(link);
-            links[link.To].Add(new Link(link.To, link.From, -link.Offset));
+            links[link.To].Add(new RunLink(link.To, link.From, -link.Offset));
         }
 
-        longestStepInY = LongestStepInY(a);
+        longestStepInY = steps.Near == 0 ? double.PositiveInfinity : Math.Sqrt((double)steps.Near * steps.Far);
     }
 
     /// <summary>A box that holds every unknown in a cell of its own, or null. Its entries have yet to be checked against it.</summary>
     public static GridBox? Find(WorkerTeam workers, SparseMatrix a)
     {
-        var ranges = workers.MapRanges(a.RowCount, RangeLength, (first, end) => FindStarts(a, first, end));
-        int[] starts = [.. ranges.SelectMany(range => range), a.RowCount];
-
-        // Fixed unknowns are runs of one, and say nothing of the medium.
-        int chains = Enumerable.Range(0, starts.Length - 1).Count(run => a.ColumnsOf(starts[run]).Length > 1);
-        return chains > 0 && (long)ShortestMeanRun * chains <= a.RowCount ? new RunLayout(workers, a, starts).Arrange() : null;
+        var runs = new Runs(workers, a);
+        var layout = Runs.AreLong(runs.Chains, a.RowCount) ? new RunLayout(runs.Starts, runs.Links(), runs.Steps()) : null;
+        return layout?.Arrange() is { } shape ? layout.Number(shape, 0, runs.Count) : null;
     }
 
-    [MethodImpl(Simd.Hot)]
-    private static List<int> FindStarts(SparseMatrix a, int first, int end)
+    /// <summary>
+    /// The same for one rank's block, whose cells are counted from the first that the rank has. Every rank lays out all the runs,
+    /// which are few. Their cells must follow each other as their rows do.
+    /// </summary>
+    public static GridBox? Find(WorkerTeam workers, SparseMatrix a, Border border)
     {
-        List<int> found = [];
-        for (int i = first; i < end; i++)
+        var (ranks, runs) = (border.Ranks, new Runs(workers, a));
+        if (border.Partition.Size > int.MaxValue || !Runs.AreLong(ranks.Total(runs.Chains), border.Partition.Size))
         {
-            if (i == 0 || !(Has(a.ColumnsOf(i), i - 1) || Has(a.ColumnsOf(i - 1), i)))
-            {
-                found.Add(i);
-            }
+            return null;
         }
 
-        return found;
-    }
-
-    [MethodImpl(Simd.Inline)]
-    private static bool Has(ReadOnlySpan<int> columns, int column)
-    {
-        foreach (int j in columns)
-        {
-            if (j >= column)
-            {
-                return j == column;
-            }
-        }
-
-        return false;
-    }
-
-    // A step in y passes at most a line of unknowns, and one in z about a plane. Rows with both show where to divide them.
-    private static double LongestStepInY(SparseMatrix a)
-    {
-        const int SampleSize = 256;
-        (int Near, int Far)[] both =
-        [
-            .. from i in RowSample.Of(a.RowCount, SampleSize)
-               from side in (int[])[-1, 1]
-               let steps = a.ColumnsOf(i).ToArray().Select(j => side * (j - i)).Where(step => step > 1).Order().ToArray()
-               where steps.Length == 2
-               select (steps[0], steps[1]),
-        ];
-        return both.Length == 0 ? double.PositiveInfinity : Math.Sqrt((double)both.Max(pair => pair.Near) * both.Min(pair => pair.Far));
-    }
-
-    // One entry is enough to link two runs, so those that lead to a run just seen are passed over.
-    [MethodImpl(Simd.Hot)]
-    private List<Link> FindLinks(SparseMatrix a, int firstRun, int endRun)
-    {
-        const int Remembered = 4;
-        List<Link> found = [];
-        Span<(int First, int End)> recent = stackalloc (int, int)[Remembered];
-        for (int run = firstRun; run < endRun; run++)
-        {
-            recent.Clear();
-            int turn = 0, first = starts[run], end = starts[run + 1];
-            for (int i = first; i < end; i++)
-            {
-                foreach (int j in a.ColumnsOf(i))
-                {
-                    if ((j < first || j >= end) && !Holds(recent, j))
-                    {
-                        int other = starts.AsSpan().BinarySearch(j) is var place && place >= 0 ? place : ~place - 1;
-                        recent[turn++ % Remembered] = (starts[other], starts[other + 1]);
-                        found.Add(new Link(run, other, j - i));
-                    }
-                }
-            }
-        }
-
-        return found;
-    }
-
-    [MethodImpl(Simd.Inline)]
-    private static bool Holds(ReadOnlySpan<(int First, int End)> runs, int row)
-    {
-        foreach (var (first, end) in runs)
-        {
-            if (row >= first && row < end)
-            {
-                return true;
-            }
-        }
-
-        return false;
+        int firstRow = (int)border.Partition.Own.First;
+        int[] starts = [.. ranks.Concatenate([.. runs.Starts[..^1].Select(start => firstRow + start)]), (int)border.Partition.Size];
+        int firstRun = Runs.Of(starts, firstRow);
+        var within = runs.Links().Select(link => link with { From = firstRun + link.From, To = firstRun + link.To });
+        var across =
+            from link in border.Links
+            let row = firstRow + link.Row
+            select new RunLink(Runs.Of(starts, row), Runs.Of(starts, (int)link.Column), (int)link.Column - row);
+        var steps = ranks.Gather(runs.Steps());
+        var layout = new RunLayout(
+            starts, ranks.Concatenate([.. within, .. across.Distinct()]), (steps.Max(own => own.Near), steps.Min(own => own.Far)));
+        return layout.Arrange() is { } shape && layout.IsInOrder(shape) ? layout.Number(shape, firstRun, firstRun + runs.Count) : null;
     }
 
     // Parts that do not touch have no position relative to each other. They go side by side on shelves, the widest first.
-    private GridBox? Arrange()
+    private GridShape? Arrange()
     {
         var untraced = Enumerable.Range(0, links.Length).Where(run => positions[run] is null);
         Part[] parts = [.. untraced.Select(Trace).OrderByDescending(part => part.Size.X)];
@@ -151,7 +84,7 @@ internal sealed class RunLayout
         }
 
         bool isFull = LeastFill * width * height * depth <= starts[^1] && (long)width * height * depth < Array.MaxLength;
-        return isFull ? Number(new GridShape(width, height, depth, 0)) : null;
+        return isFull ? new GridShape(width, height, depth, 0) : null;
     }
 
     private Part Trace(int seed)
@@ -170,7 +103,10 @@ internal sealed class RunLayout
                 {
                     int shift = starts[to] - starts[from] - offset, step = Math.Sign(offset);
                     bool isInY = Math.Abs(offset) <= longestStepInY;
-                    positions[to] = here + (isInY ? new Position(shift, step, 0) : new Position(shift, 0, step));
+                    var across = isInY ? new Position(shift, step, 0) : new Position(shift, 0, step);
+
+                    // A run goes on in the next where a rank's rows end.
+                    positions[to] = here + (Math.Abs(offset) == 1 ? new Position(shift + offset, 0, 0) : across);
                     runs.Add(to);
                 }
             }
@@ -179,31 +115,34 @@ internal sealed class RunLayout
         return new Part(runs, low, high + new Position(-low.X, -low.Y, -low.Z));
     }
 
+    private int FirstCell(GridShape shape, int run) =>
+        run < links.Length && positions[run] is var (x, y, z) ? (shape.Line(y, z) * shape.Nx) + x : shape.Size;
+
+    private bool IsInOrder(GridShape shape) =>
+        Enumerable.Range(0, links.Length).All(run => FirstCell(shape, run) + starts[run + 1] - starts[run] <= FirstCell(shape, run + 1));
+
     [MethodImpl(Simd.Hot)]
-    private GridBox? Number(GridShape shape)
+    private GridBox? Number(GridShape shape, int firstRun, int endRun)
     {
-        int[] cells = GC.AllocateUninitializedArray<int>(starts[^1]), rows = GC.AllocateUninitializedArray<int>(shape.Size);
+        int firstRow = starts[firstRun], firstCell = firstRun == 0 ? 0 : FirstCell(shape, firstRun);
+        int[] cells = GC.AllocateUninitializedArray<int>(starts[endRun] - firstRow);
+        int[] rows = GC.AllocateUninitializedArray<int>(FirstCell(shape, endRun) - firstCell);
         Array.Fill(rows, -1);
-        for (int run = 0; run < links.Length; run++)
+        for (int run = firstRun; run < endRun; run++)
         {
-            var (x, y, z) = positions[run]!.Value;
-            int offset = (shape.Line(y, z) * shape.Nx) + x - starts[run];
-            for (int i = starts[run]; i < starts[run + 1]; i++)
+            for (int i = starts[run] - firstRow, cell = FirstCell(shape, run) - firstCell; i < starts[run + 1] - firstRow; i++, cell++)
             {
-                if (rows[i + offset] >= 0)
+                if (rows[cell] >= 0)
                 {
                     return null;
                 }
 
-                rows[cells[i] = i + offset] = i;
+                rows[cells[i] = cell] = i;
             }
         }
 
-        return new GridBox(shape, cells, rows);
+        return new GridBox(shape, cells, rows) { Missing = shape.Size - starts[^1] };
     }
-
-    /// <summary>Row i of one run has row i + Offset of the other as a neighbour.</summary>
-    private readonly record struct Link(int From, int To, int Offset);
 
     private sealed record Part(List<int> Runs, Position Low, Position Size);
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Matrices;
+using static System.FormattableString;
 
 namespace GpuSelfDual;
 
@@ -10,7 +11,7 @@ namespace GpuSelfDual;
 /// </summary>
 public sealed class SparseMatrix
 {
-    /// <summary>Takes arrays that already keep the invariants. The last two may be longer than the entries in use.</summary>
+    /// <summary>Takes arrays that already keep the invariants. They may be longer than what is in use.</summary>
     internal SparseMatrix(int rowCount, int columnCount, int[] starts, int[] columns, double[] entries)
     {
         (RowCount, ColumnCount) = (rowCount, columnCount);
@@ -27,13 +28,16 @@ public sealed class SparseMatrix
     public int NonZeroCount => Starts[RowCount];
 
     /// <summary>Where each row starts in <see cref="ColumnIndices"/> and <see cref="Values"/>, then their length.</summary>
-    public ReadOnlySpan<int> RowPointers => Starts;
+    public ReadOnlySpan<int> RowPointers => Starts.AsSpan(0, RowCount + 1);
 
     /// <summary>The column of each entry, row by row.</summary>
     public ReadOnlySpan<int> ColumnIndices => Columns.AsSpan(0, NonZeroCount);
 
     /// <summary>The value of each entry, row by row.</summary>
     public ReadOnlySpan<double> Values => Entries.AsSpan(0, NonZeroCount);
+
+    /// <summary>Null unless this is one rank's square block of a larger matrix. Matrices that are made from it do not inherit it.</summary>
+    internal Border? Border { get; private init; }
 
     internal int[] Starts { get; }
 
@@ -53,6 +57,31 @@ public sealed class SparseMatrix
             return k < 0 ? 0 : Entries[Starts[row] + k];
         }
     }
+
+    /// <summary>The sum of two matrices of one shape.</summary>
+    /// <exception cref="ArgumentException">The shapes differ, or an entry overflows.</exception>
+    public static SparseMatrix operator +(SparseMatrix left, SparseMatrix right) => Combine(left, 1, right);
+
+    /// <summary>The difference of two matrices of one shape.</summary>
+    /// <exception cref="ArgumentException">The shapes differ, or an entry overflows.</exception>
+    public static SparseMatrix operator -(SparseMatrix left, SparseMatrix right) => Combine(left, -1, right);
+
+    /// <summary>A multiple of a matrix.</summary>
+    /// <exception cref="ArgumentException">The factor is not finite, or an entry overflows.</exception>
+    public static SparseMatrix operator *(double factor, SparseMatrix matrix)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        Require.Finite([factor], nameof(factor));
+        double[] entries = Array.ConvertAll(matrix.Values.ToArray(), value => factor * value);
+        return MatrixAssembly.WithoutZeros(new(matrix.RowCount, matrix.ColumnCount, matrix.Starts, matrix.Columns, entries));
+    }
+
+    /// <inheritdoc cref="op_Multiply(double, SparseMatrix)"/>
+    public static SparseMatrix operator *(SparseMatrix matrix, double factor) => factor * matrix;
+
+    /// <summary>The identity matrix.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The size is negative.</exception>
+    public static SparseMatrix Identity(int size) => MatrixAlgebra.Identity(size);
 
     /// <summary>Copies 0-based CSR arrays. Rows may be unsorted; duplicates are summed and zeros dropped.</summary>
     /// <exception cref="ArgumentException">The arrays disagree, an index is out of range or a value is not finite.</exception>
@@ -98,6 +127,9 @@ public sealed class SparseMatrix
         }
     }
 
+    /// <summary>Its shape, such as "3 by 3, 7 entries".</summary>
+    public override string ToString() => Invariant($"{RowCount:N0} by {ColumnCount:N0}, {NonZeroCount:N0} entries");
+
     /// <summary>Returns Aᵀ.</summary>
     public SparseMatrix Transpose() => this.Transpose(workers: null);
 
@@ -115,6 +147,8 @@ public sealed class SparseMatrix
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<double> ValuesOf(int row) => Entries.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);
 
+    internal SparseMatrix With(Border? border) => new(RowCount, ColumnCount, Starts, Columns, Entries) { Border = border };
+
     /// <summary>Lends the arrays, fixed in memory, for the length of a call.</summary>
     internal unsafe T WithRows<T>(Func<HostRows<double>, T> use)
     {
@@ -123,5 +157,14 @@ public sealed class SparseMatrix
         {
             return use(new HostRows<double>(RowCount, starts, columns, values));
         }
+    }
+
+    private static SparseMatrix Combine(SparseMatrix left, double sign, SparseMatrix right)
+    {
+        ArgumentNullException.ThrowIfNull(left);
+        ArgumentNullException.ThrowIfNull(right);
+        return (left.RowCount, left.ColumnCount) == (right.RowCount, right.ColumnCount)
+            ? MatrixAssembly.WithoutZeros(MatrixAlgebra.Add(1, left, sign, right))
+            : throw new ArgumentException($"The shapes differ: {left}; and {right}.", nameof(right));
     }
 }

@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Operators;
 
 namespace GpuSelfDual.Methods;
@@ -19,6 +20,9 @@ internal sealed class InnerSolve(
     private readonly Scalars scalars = workspace.Scalars();
     private readonly DeviceVector residual = workspace.Vector(size);
 
+    // Exact arithmetic needs n steps. What is reached after many more is still a usable approximation.
+    private readonly int limit = (int)Math.Min(100_000, 100 + (10 * workspace.Ranks.Total(size)));
+
     /// <summary>If set, an inner iteration that needs more steps than this fails.</summary>
     public int? StrictLimit { get; init; }
 
@@ -35,8 +39,7 @@ internal sealed class InnerSolve(
         residual.Set(x);
         var norm = scalars.Norm(residual);
 
-        // Exact arithmetic needs n steps. What is reached after many more is still a usable approximation.
-        monitor.Start(y, norm, tolerance(scalars) * norm, StrictLimit ?? (int)Math.Min(100_000, 100 + (10L * size)));
+        monitor.Start(y, norm, tolerance(scalars) * norm, StrictLimit ?? limit);
         method.Iterate(residual, monitor);
         var halt = monitor.Finish();
 

@@ -9,8 +9,16 @@ namespace GpuSelfDual.Operators;
 internal static class MatrixOperators
 {
     public static Operator ToOperator(this HostMatrix matrix) =>
-        Operator.WithLazyTranspose(matrix.Layout.Multiply, () => matrix.TransposedLayout.Multiply).ForBundles(
-            matrix.Layout is SlicedMatrix);
+        Operator.WithLazyTranspose(matrix.Product(isTransposed: false), () => matrix.Product(isTransposed: true))
+            .ForBundles(matrix is { Layout: SlicedMatrix, Border: null });
+
+    public static Action<DeviceVector, DeviceVector> Product(this HostMatrix matrix, bool isTransposed)
+    {
+        var block = isTransposed ? matrix.TransposedLayout : matrix.Layout;
+        return matrix.Border is { } border
+            ? new BorderProduct(matrix.Owner, block, border.Partition, (isTransposed ? border.Blend(0, 1) : border).Links).Multiply
+            : block.Multiply;
+    }
 
     /// <summary>By rows, however few diagonals it has.</summary>
     public static Operator ToOperator(this SparseMatrix matrix, Workspace workspace) => Operator.WithLazyTranspose(

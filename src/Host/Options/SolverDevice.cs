@@ -33,13 +33,17 @@ public sealed record SolverDevice
 
     internal Accelerator? Accelerator { get; }
 
-    /// <summary>The device that this one stands for on this machine. It is never <see cref="Auto"/>.</summary>
-    internal SolverDevice Resolved => this != Auto ? this : Accelerators.CudaProblem is null ? Cuda() : Cpu;
+    internal bool IsAuto => name == Auto.name;
 
-    internal bool CanMoveToCpu => this == Auto && Resolved != Cpu;
+    private int AutoGpu { get; init; }
+
+    /// <summary>The device that this one stands for on this machine. It is never <see cref="Auto"/>.</summary>
+    internal SolverDevice Resolved => !IsAuto ? this : Accelerators.CudaProblem is null ? Cuda(AutoGpu) : Cpu;
+
+    internal bool CanMoveToCpu => IsAuto && Resolved != Cpu;
 
     /// <summary>Why a GPU that is there goes unused, or null.</summary>
-    internal string? UnusedGpu => this == Auto && Accelerators.HasGpu ? Accelerators.CudaProblem : null;
+    internal string? UnusedGpu => IsAuto && Accelerators.HasGpu ? Accelerators.CudaProblem : null;
 
     /// <summary>An NVIDIA GPU, by its number.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The number is negative.</exception>
@@ -78,20 +82,33 @@ public sealed record SolverDevice
     /// <summary>The device for a matrix of so many entries, and why that is not a GPU if it might have been.</summary>
     internal (SolverDevice Device, string? Note) For(long entries)
     {
-        if (this != Auto || entries >= FewestEntriesForGpu)
+        if (!IsAuto || entries >= FewestEntriesForGpu)
         {
             return (this, null);
         }
 
-        return (Cpu, !CudaDriver.IsInstalled ? null : Invariant(
-            $"The GPU is not used: under {FewestEntriesForGpu:N0} entries, a solve could not repay its start-up. Name cuda to use it anyway."));
+        const string Note =
+            "The GPU is not used: under a million entries, a solve could not repay its start-up. Name cuda to use it anyway.";
+        return (Cpu, CudaDriver.IsInstalled ? Note : null);
+    }
+
+    /// <summary>For one of the ranks on a machine, which take its GPUs in turn from this one on.</summary>
+    internal SolverDevice ForRank(int rankOnMachine)
+    {
+        if ((!IsAuto && gpu is null) || Accelerators.CudaProblem is not null || gpu >= Accelerators.Gpus.Count)
+        {
+            return this;
+        }
+
+        int index = ((gpu ?? 0) + rankOnMachine) % Accelerators.Gpus.Count;
+        return IsAuto ? this with { AutoGpu = index } : Cuda(index);
     }
 
     /// <summary>Opens the GPU and starts compiling on another thread, while the caller reads its matrix.</summary>
     internal void Prepare(long expectedEntries)
     {
         var device = For(expectedEntries).Device;
-        if (device == Auto || device.gpu is not null)
+        if (device.IsAuto || device.gpu is not null)
         {
             // A failure is met again, and reported, by the solve.
             _ = Task.Run(() => device.Resolved.gpu is { } index ? Accelerators.Gpu(index) : null);

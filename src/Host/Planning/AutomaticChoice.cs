@@ -16,7 +16,7 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
 
     private readonly Measurements measured = make.Measured;
 
-    private bool IsSmall => system.Size <= SystemSizes.Small;
+    private bool IsSmall => system.WholeSize <= SystemSizes.Small;
 
     /// <summary>The grid that structured multigrid would use, if any.</summary>
     private GridBox? Structure => system.Solved switch
@@ -49,12 +49,12 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
         Route[] iterative = [.. Approximations(SolverMethod.BiCgStab, MethodFamily.General)];
         foreach (var route in iterative)
         {
-            bool prefersGmres = route == iterative[^1] && system.Size <= LargestForGmres;
+            bool prefersGmres = route == iterative[^1] && system.WholeSize <= LargestForGmres;
             yield return prefersGmres ? route with { Method = SolverMethod.Gmres } : route;
         }
 
         // On a small matrix the factorization is cheaper than waiting.
-        Route[] surer = [.. new SelfDualChoice(system, make).AfterStalls(iterative), Factorization(SolverMethod.Gmres)];
+        Route[] surer = [.. new SelfDualChoice(system, make).AfterStalls(iterative), .. Factorization(SolverMethod.Gmres)];
         foreach (var route in IsSmall ? Enumerable.Reverse(surer) : surer)
         {
             yield return route;
@@ -105,18 +105,19 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
             yield return route;
         }
 
-        if (IsSmall)
+        foreach (var route in IsSmall ? Factorization(method) : [])
         {
-            yield return Factorization(method);
+            yield return route;
         }
 
         yield return make.With(method, Preconditioner.None, "No preconditioner helped.");
     }
 
-    public Route Factorization(SolverMethod method)
+    /// <summary>None where the matrix is spread over ranks.</summary>
+    public Route[] Factorization(SolverMethod method)
     {
         const string Reason = "The iterative choices stalled, which leaves a sparse LU factorization.";
-        return make.With(method, Preconditioner.Lu, Reason) with { Patience = Patiences.Exact };
+        return system.Ranks is null ? [make.With(method, Preconditioner.Lu, Reason) with { Patience = Patiences.Exact }] : [];
     }
 
     /// <summary>A method with each cheap approximation of A⁻¹ that suits the matrix. The last is ILU(0).</summary>
@@ -129,7 +130,7 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
         }
 
         // A sweep across the wind takes one line after another, which suits a few cores but would leave a GPU idle.
-        bool sweepSuitsDevice = !system.IsOnAccelerator || measured.IsCalmAcrossLines;
+        bool sweepSuitsDevice = system.Ranks is null && (!system.IsOnAccelerator || measured.IsCalmAcrossLines);
         if (family == MethodFamily.General && measured.IsDiffusive && measured.SuitsSweep && sweepSuitsDevice)
         {
             const string Reason = "Convection in one direction dominates on a grid, so one sweep of line solves nearly solves it.";
@@ -180,7 +181,7 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
 
         if (!measured.IsDiffusive)
         {
-            if (measured.IsDiffusiveByRows)
+            if (measured.IsDiffusiveByRows && system.Ranks is null)
             {
                 const string Reason = "The matrix may resemble diffusion once its rows are scaled.";
                 yield return make.With(method, new Equilibrated(multigrid), Reason) with { Patience = patience };

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Devices.Processes;
+using GpuSelfDual.Matrices;
 
 namespace GpuSelfDual.Planning;
 
@@ -18,6 +20,7 @@ internal static class Dominance
         Span<double> sums = columnSums.Span, diagonal = diagonals.Span;
         sums.Clear();
         double byRows = 0, byColumns = 0;
+        var links = new LinkCursor(a.Border, 0);
         for (int i = 0; i < a.RowCount; i++)
         {
             double sum = 0, own = 0;
@@ -29,20 +32,22 @@ internal static class Dominance
                 sums[a.Columns[k]] += magnitude;
             }
 
-            if (own == 0)
+            foreach (ref readonly var link in links.Of(i))
             {
-                return double.PositiveInfinity;
+                sum += Math.Abs(link.Value);
+                sums[i] += Math.Abs(link.Mirror);
             }
 
             diagonal[i] = own;
-            byRows = double.MaxNative(byRows, sum / own);
+            byRows = double.MaxNative(byRows, own > 0 ? sum / own : double.PositiveInfinity);
         }
 
         for (int j = 0; j < a.RowCount; j++)
         {
-            byColumns = double.MaxNative(byColumns, sums[j] / diagonal[j]);
+            byColumns = double.MaxNative(byColumns, diagonal[j] > 0 ? sums[j] / diagonal[j] : double.PositiveInfinity);
         }
 
-        return Math.Min(byRows, byColumns) - 1;
+        var ranks = a.Border?.Ranks;
+        return Math.Min(ranks.Max(byRows), ranks.Max(byColumns)) - 1;
     }
 }

@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Structured;
 using GpuSelfDual.Systems;
@@ -61,7 +62,7 @@ internal sealed class Measurements
     {
         var grid = system.Fields is null ? system.Matrix.Grid : null;
         var (a, factor) = system.Entries!;
-        IsLines = system.Matrix.Diagonals?.Offsets.Select(Math.Abs).Distinct().Count() <= 2;
+        IsLines = a.Border is null && system.Matrix.Diagonals?.Offsets.Select(Math.Abs).Distinct().Count() <= 2;
         int[] sample = RowSample.Of(a.RowCount, SampleSize);
         var wind = new double[Stencil.Size];
         foreach (int i in sample)
@@ -69,11 +70,18 @@ internal sealed class Measurements
             MeasureRow(a, factor, i, 1.0 / sample.Length, grid, wind);
         }
 
+        mass = masses.Order().ElementAt((int)(LightRows * masses.Count));
+        if (a.Border is { } border)
+        {
+            double share = (double)a.RowCount / border.Partition.Size;
+            mass = border.Ranks.Total(share * mass);
+            Combine(border.Ranks, share, wind);
+        }
+
         // The sample shows that most matrices are not dominant, with no full pass.
         double limit = grid is null ? DominanceOffGrid : DominanceOnGrid;
         IsDominant = !HasZeroDiagonal && Math.Min(largestRow, largestColumn) <= limit && MeanRow <= limit && Dominance.Of(a) <= limit;
-        mass = masses.Order().ElementAt((int)(LightRows * masses.Count));
-        HasDenseRow = system.LongestRow > DenseRowFactor * Math.Sqrt(a.RowCount);
+        HasDenseRow = system.LongestRow > DenseRowFactor * Math.Sqrt(a.Border?.Partition.Size ?? a.RowCount);
         if (grid is { } shape)
         {
             JudgeWind(shape, wind);
@@ -150,6 +158,28 @@ internal sealed class Measurements
         ? double.Hypot(1 + LargestSymmetric, LargestSkew) / (1 - LargestSymmetric)
         : double.PositiveInfinity;
 
+    private static (long Offset, double Entry, double Mirror) Coupling(SparseMatrix a, int i, int k) =>
+        (a.Columns[k] - i, a.Entries[k], a[a.Columns[k], i]);
+
+    private static (long Offset, double Entry, double Mirror) Coupling(Border border, Link link) =>
+        (link.Column - border.Partition.Own.First - link.Row, link.Value, link.Mirror);
+
+    // Each rank's sample counts by its share of the rows.
+    private void Combine(Ranks ranks, double share, double[] wind)
+    {
+        HasZeroDiagonal = ranks.Any(HasZeroDiagonal);
+        HasPositiveDiagonal = ranks.All(HasPositiveDiagonal);
+        largestRow = ranks.Max(largestRow);
+        largestColumn = ranks.Max(largestColumn);
+        LargestSymmetric = ranks.Max(LargestSymmetric);
+        LargestSkew = ranks.Max(LargestSkew);
+        MeanSymmetric = ranks.Total(share * MeanSymmetric);
+        MeanSkew = ranks.Total(share * MeanSkew);
+        MeanRow = ranks.Total(share * MeanRow);
+        MeanUpwinding = ranks.Total(share * MeanUpwinding);
+        ranks.Sum(wind);
+    }
+
     // A sweep ignores the upwind-pointing couplings between lines. It beats multigrid if, on each axis, the wind across
     // the lines far outweighs them, or the whole wind carries the error out of the grid before it has spread.
     private void JudgeWind(GridShape grid, double[] wind)
@@ -171,16 +201,17 @@ internal sealed class Measurements
         HasZeroDiagonal |= diagonal == 0;
         HasPositiveDiagonal &= diagonal > 0;
         diagonal = diagonal != 0 ? Math.Abs(diagonal) : Math.Abs(scale) * HostMatrix.LargestMagnitude(a.ValuesOf(i));
-        for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
+        var (columns, links) = (a.Starts[i + 1] - a.Starts[i], a.Border is null ? [] : a.Border.LinksOf(i).ToArray());
+        for (int k = 0; k < columns + links.Length; k++)
         {
-            int j = a.Columns[k];
-            if (j == i)
+            var (offset, given, mirrored) = k < columns ? Coupling(a, i, a.Starts[i] + k) : Coupling(a.Border!, links[k - columns]);
+            if (offset == 0 || given == 0)
             {
                 continue;
             }
 
             // An entry with no mirror image stands in for a like one in this row's column, which a row does not show.
-            double entry = scale * a.Entries[k] / diagonal, mirror = scale * a[j, i] / diagonal;
+            double entry = scale * given / diagonal, mirror = scale * mirrored / diagonal;
             double half = mirror == 0 ? 1 : 0.5;
             double diffusion = Upwinding.Diffusion(entry, mirror);
             symmetric += half * Math.Abs(entry + mirror);
@@ -191,7 +222,7 @@ internal sealed class Measurements
             upwinding += diffusion;
             for (int rest = grid?.Points ?? 0; rest != 0; rest &= rest - 1)
             {
-                wind[Stencil.First(rest)] += grid!.Value.Offset(Stencil.First(rest)) == j - i ? Math.Abs(entry - diffusion) : 0;
+                wind[Stencil.First(rest)] += grid!.Value.Offset(Stencil.First(rest)) == offset ? Math.Abs(entry - diffusion) : 0;
             }
         }
 

@@ -158,7 +158,7 @@ internal sealed class Planner
         {
             Patience = Patiences.LastResort,
         };
-        if (method != SolverMethod.SelfDualCg && (isPlainFirst || inner != InnerSolver.Exact))
+        if (method != SolverMethod.SelfDualCg && (isPlainFirst || inner != InnerSolver.Exact) && system.Ranks is null)
         {
             const string Reason = "A factorization also takes an indefinite symmetric part.";
             yield return make.SelfDual(method, InnerSolver.Exact, isIterated: false, Reason);

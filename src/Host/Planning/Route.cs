@@ -5,7 +5,7 @@ using GpuSelfDual.Weights;
 namespace GpuSelfDual.Planning;
 
 /// <summary>One complete choice of how to solve: a method with its preconditioner and, if it is self-dual, its weight.</summary>
-internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string Reason)
+internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string Reason) : IRouteFacts
 {
     public Recipe? Weight { get; init; }
 
@@ -20,6 +20,10 @@ internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string 
 
     /// <summary>How As⁻¹ is applied, or null if it is not.</summary>
     public SymmetricInverse? Inverse => (Weight ?? Preconditioner).Layers.OfType<SymmetricInverse>().FirstOrDefault();
+
+    InnerSolver? IRouteFacts.Inner => Inverse?.Solver;
+
+    GpuSelfDual.Preconditioner IRouteFacts.Kind => Preconditioner.Kind;
 
     public bool IsIterated => IsPolynomial || Preconditioner is SameAsWeight or SplittingTransform { IsIterated: true };
 

@@ -31,7 +31,7 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
         int restart = preconditioner.Kind == Preconditioner.Lu ? Math.Min(options.Restart, RefinementSteps) : options.Restart;
         return new Route(method, preconditioner, reason)
         {
-            Restart = Math.Min(system.Size, restart),
+            Restart = (int)Math.Min(system.WholeSize, restart),
             Preparation = system.Solved.Description,
         };
     }
@@ -75,7 +75,7 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
     public IEnumerable<Route> WithDiagonalWeight(SolverMethod method, string reason)
     {
         var route = SelfDual(method, InnerSolver.Jacobi, isIterated: true, reason) with { Patience = Patiences.CentredConvection };
-        if (system.Size > SystemSizes.Small && !Measured.HasDenseRow && ChebyshevPolynomial.Suits(system.Solved.Entries!.Given))
+        if (system.WholeSize > SystemSizes.Small && !Measured.HasDenseRow && ChebyshevPolynomial.Suits(system.Solved.Entries!.Given))
         {
             yield return route with { Preconditioner = new ChebyshevPolynomial(), Patience = Patiences.Polynomial };
         }
@@ -119,7 +119,7 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
 
         if (Measured.IsLines || Measured.LargestSymmetric == 0 || !Measured.HasPositiveDiagonal)
         {
-            return InnerSolver.Exact;
+            return system.Ranks is null ? InnerSolver.Exact : iterative;
         }
 
         if (!mustBeAccurate && Measured.LargestSymmetric < DominantSymmetricSum)
@@ -127,7 +127,7 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
             return InnerSolver.Jacobi;
         }
 
-        if (system.Size <= SystemSizes.Small)
+        if (system.Size <= SystemSizes.Small && system.Ranks is null)
         {
             return InnerSolver.Exact;
         }

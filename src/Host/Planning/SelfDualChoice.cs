@@ -10,9 +10,9 @@ internal sealed class SelfDualChoice(DeviceSystem system, RouteMaker make)
     private readonly Measurements measured = make.Measured;
 
     /// <summary>For a method that the user named. There is no route where exact factors of As alone are the faster.</summary>
-    public IEnumerable<Route> Routes(SolverMethod method, InnerSolver inner, IEnumerable<Route> approximations, Route factorization)
+    public IEnumerable<Route> Routes(SolverMethod method, InnerSolver inner, IEnumerable<Route> approximations, Route[] factorization)
     {
-        if (measured.IsSymmetric || (measured.SuitsJacobiWeight && system.Size <= SystemSizes.Small))
+        if (measured.IsSymmetric || (measured.SuitsJacobiWeight && system.WholeSize <= SystemSizes.Small))
         {
             yield break;
         }
@@ -44,7 +44,10 @@ internal sealed class SelfDualChoice(DeviceSystem system, RouteMaker make)
             yield return With(cheap, Sharpened(last.Preconditioner), last with { Reason = Reason });
         }
 
-        yield return With(cheap, factorization.Preconditioner, factorization);
+        foreach (var route in factorization)
+        {
+            yield return With(cheap, route.Preconditioner, route);
+        }
     }
 
     /// <summary>For the automatic method, once BiCGSTAB has stalled on each of these routes.</summary>
@@ -55,7 +58,7 @@ internal sealed class SelfDualChoice(DeviceSystem system, RouteMaker make)
             const string Reason = "BiCGSTAB stalled, and SD-CGN cannot break down where the symmetric part is definite.";
             var b = Array.FindLast(stalled, route => route.Preconditioner.Kind == Preconditioner.Multigrid) ?? stalled[^1];
             var route = make.SelfDual(SolverMethod.SelfDualCg, InnerSolver.Multigrid, b.Preconditioner, Reason);
-            yield return route with { Patience = system.Size <= SystemSizes.Small ? Patiences.Long : Patiences.LargeSystem };
+            yield return route with { Patience = system.WholeSize <= SystemSizes.Small ? Patiences.Long : Patiences.LargeSystem };
         }
     }
 

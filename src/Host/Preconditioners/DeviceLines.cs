@@ -23,7 +23,7 @@ internal static class DeviceLines
             return !checks || scratch.Scalars().Dot(faults, faults).Read() == 0;
         }
 
-        if (!Run(checks: true))
+        if (!workspace.Device.Alone(() => Run(checks: true)))
         {
             workspace.Dispose();
             return null;

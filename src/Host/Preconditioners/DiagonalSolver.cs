@@ -73,7 +73,8 @@ internal sealed record DiagonalSolver : Recipe
             if (!(entries[i] > 0))
             {
                 string sign = entries[i] == 0 ? "zero" : "negative, and others are not";
-                throw SetupException.NotDefinite(Invariant($"its diagonal entry in row {i + 1} (1-based) is {sign}"));
+                throw SetupException.NotDefinite(
+                    Invariant($"its diagonal entry in row {(matrix.Border?.Partition.Own.First ?? 0) + i + 1} (1-based) is {sign}"));
             }
         }
     }

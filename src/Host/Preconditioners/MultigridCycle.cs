@@ -14,6 +14,9 @@ internal sealed record MultigridCycle : Recipe
 
     public override Operator Build(Setup setup) => setup switch
     {
+        { Matrix: { Border: not null, Grid: not null } } => SlabLevel.Create(setup),
+        { Matrix: { Border: not null, Box: { } box } } when SharedBox.Create(setup, box) is { } cycle => cycle,
+        { Matrix.Border: not null } => new AlgebraicMultigrid().Build(setup),
         { Fields: null, Matrix.Grid: not null } => GridMultigrid.Create(setup),
         { Fields: null, Matrix.Box: { } box } => GridMultigrid.Create(setup, box),
         _ => new Reordered(new AlgebraicMultigrid()).Build(setup),

@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Methods;
 using GpuSelfDual.Operators;
@@ -127,7 +128,7 @@ internal sealed record SymmetricInverse(InnerSolver Solver, long FactorizationBy
         Preconditioner.Jacobi => DiagonalSolver.Create(setup.Workspace, setup.Matrix, keepPositive: true),
         Preconditioner.Line => OfDefinite(setup, InnerSolver.Line),
         Preconditioner.Multigrid => OfDefinite(setup, InnerSolver.Multigrid),
-        _ when !isDefinite || setup.Size <= LargestForJacobi || setup.Matrix.IsDominant(DominanceForJacobi) =>
+        _ when !isDefinite || setup.Workspace.Ranks.Total(setup.Size) <= LargestForJacobi || setup.Matrix.IsDominant(DominanceForJacobi) =>
             DiagonalSolver.Create(setup.Workspace, setup.Matrix, keepPositive: true),
         _ => OfDefinite(setup, InnerSolver.Multigrid),
     };

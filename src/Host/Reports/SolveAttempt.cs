@@ -5,9 +5,9 @@ namespace GpuSelfDual;
 /// <summary>One choice of method and preconditioner that a solve tried, with why and to what end.</summary>
 public sealed class SolveAttempt
 {
-    private readonly Route route;
+    private readonly IRouteFacts route;
 
-    internal SolveAttempt(Route route, SolveStatus status, int iterations, string message, bool reusedSetup)
+    internal SolveAttempt(IRouteFacts route, SolveStatus status, int iterations, string message, bool reusedSetup)
     {
         this.route = route;
         Status = status;
@@ -20,13 +20,13 @@ public sealed class SolveAttempt
     public SolverMethod Method => route.Method;
 
     /// <summary>How As⁻¹ was applied, or null if it was not.</summary>
-    public InnerSolver? Inner => route.Inverse?.Solver;
+    public InnerSolver? Inner => route.Inner;
 
     /// <summary>Whether a self-dual method was also preconditioned by its inner operator.</summary>
     public bool Iterated => route.IsIterated;
 
     /// <summary>The preconditioner.</summary>
-    public Preconditioner Preconditioner => route.Preconditioner.Kind;
+    public Preconditioner Preconditioner => route.Kind;
 
     /// <summary>The method with every layer of its weight and preconditioner. The wording is for people, and may change.</summary>
     public string Description => route.Description;
@@ -50,5 +50,5 @@ public sealed class SolveAttempt
     public string Message { get; }
 
     /// <summary>The choice in a few words, such as "BiCgStab with Multigrid".</summary>
-    public override string ToString() => route.ToString();
+    public override string ToString() => route.ToString()!;
 }

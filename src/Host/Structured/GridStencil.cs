@@ -32,6 +32,10 @@ internal abstract class GridStencil(Workspace workspace, GridShape shape, double
         _ => BoxStencil.Load(workspace, matrix.Csr, box),
     };
 
+    /// <summary>One whose level the caller fills.</summary>
+    public static GridStencil Blank(Workspace workspace, HostMatrix source, GridShape shape, double scale) =>
+        workspace.Device is GpuDevice ? new DeviceStencil(workspace, source, shape, scale) : new HostStencil(workspace, shape, scale);
+
     /// <summary>The interpolation from the halved grid, and the operator PᵀAP on it.</summary>
     public abstract (GridTransfer Transfer, GridStencil Coarse) Coarsen(Coarsening halving);
 

@@ -1,5 +1,6 @@
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 
@@ -33,13 +34,13 @@ internal sealed class DeviceSystem : IDisposable
             LargestEntry = Math.Abs(Scaling.Factor) * rows.Largest;
             RoundingGain = LargestEntry * Math.Pow(rows.LongestRow + 1, 2) * Math.ScaleB(1, -53);
             matrix = Scaling.Of(a).In(workspace);
-            matrix.Followers = IsOnAccelerator ? new Followers() : null;
+            matrix.Followers = IsOnAccelerator && Ranks is null ? new Followers() : null;
             A = matrix.ToOperator();
             Solved = new SolvedSystem(workspace, Scaling.Of(a), matrix, A, rows, options);
 
             // Values that came from a device may have had zeros, which are not stored, so the next ones would not fit.
             bool isWhole = a.NonZeroCount == source.Stored!.NonZeroCount;
-            if (IsOnAccelerator && Solved.IsPlain && isWhole && rows.LongestRow <= LongRows.Longest)
+            if (matrix.Followers is not null && Solved.IsPlain && isWhole && rows.LongestRow <= LongRows.Longest)
             {
                 refresh = new ValueRefresh(workspace, source.Stored, matrix, Solved, Scaling.Factor, rows.Largest);
             }
@@ -57,6 +58,11 @@ internal sealed class DeviceSystem : IDisposable
     public bool IsRefreshed { get; private set; }
 
     public int Size => Source.Size;
+
+    /// <summary>The unknowns of all ranks.</summary>
+    public long WholeSize => Source.Stored?.Border?.Partition.Size ?? Size;
+
+    public Ranks? Ranks => workspace.Ranks;
 
     public Operator A { get; }
 
@@ -100,19 +106,9 @@ internal sealed class DeviceSystem : IDisposable
         return Scaling.For(product.Normalize(scalars).Exponent, scalars.Dot(w, product).Read() < 0);
     }
 
-    private static bool HasNegativeDiagonal(SparseMatrix a)
+    private bool HasNegativeDiagonal(SparseMatrix a)
     {
-        bool anyNegative = false;
-        for (int i = 0; i < a.RowCount; i++)
-        {
-            if (a[i, i] > 0)
-            {
-                return false;
-            }
-
-            anyNegative |= a[i, i] < 0;
-        }
-
-        return anyNegative;
+        var diagonal = Enumerable.Range(0, a.RowCount).Select(i => a[i, i]);
+        return !Ranks.Any(diagonal.Any(entry => entry > 0)) && Ranks.Any(diagonal.Any(entry => entry < 0));
     }
 }

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Devices.Threading;
+using GpuSelfDual.Matrices;
 
 namespace GpuSelfDual.Systems;
 
@@ -22,7 +24,7 @@ internal sealed class FixedUnknowns
     {
         this.a = a;
         isFixed = new bool[a.RowCount];
-        HasPenalties = workers.MapRanges(a.RowCount, RangeLength, (first, end) => Mark(rows, first, end)).Contains(true);
+        HasPenalties = Ranks.Any(workers.MapRanges(a.RowCount, RangeLength, (first, end) => Mark(rows, first, end)).Contains(true));
         if (HasPenalties)
         {
             var freed = workers.MapRanges(a.RowCount, RangeLength, (first, end) => NeededByOthers(first, end));
@@ -32,10 +34,11 @@ internal sealed class FixedUnknowns
             }
         }
 
-        Count = isFixed.AsSpan().Count(true);
+        Count = Ranks.Total(isFixed.AsSpan().Count(true));
     }
 
-    public int Count { get; }
+    /// <summary>Over all ranks.</summary>
+    public long Count { get; }
 
     /// <summary>Whether some fixed unknown depends, however slightly, on its neighbours.</summary>
     public bool HasPenalties { get; }
@@ -45,19 +48,19 @@ internal sealed class FixedUnknowns
     {
         get
         {
-            for (int i = Array.IndexOf(isFixed, true); i >= 0; i = Array.IndexOf(isFixed, true, i + 1))
+            int i = Array.IndexOf(isFixed, true);
+            while (i >= 0 && a[i, i] >= 0)
             {
-                if (a[i, i] < 0)
-                {
-                    return false;
-                }
+                i = Array.IndexOf(isFixed, true, i + 1);
             }
 
-            return true;
+            return Ranks.All(i < 0);
         }
     }
 
     public ReadOnlySpan<bool> Flags => isFixed;
+
+    private Ranks? Ranks => a.Border?.Ranks;
 
     public bool this[int i] => isFixed[i];
 
@@ -71,12 +74,19 @@ internal sealed class FixedUnknowns
         var sizes = rows.Sizes.Span;
         bool allowsPenalties = rows.IsUneven;
         bool hasPenalty = false;
+        var links = new LinkCursor(a.Border, first);
         for (int i = first; i < end; i++)
         {
             int length = a.Starts[i + 1] - a.Starts[i];
+            double magnitude = 0;
+            foreach (ref readonly var link in links.Of(i))
+            {
+                magnitude += Math.Abs(link.Value);
+                length += link.Value != 0 ? 1 : 0;
+            }
+
             if (length == 1 || (allowsPenalties && length > 1))
             {
-                double magnitude = 0;
                 foreach (double value in a.ValuesOf(i))
                 {
                     magnitude += Math.Abs(value);

@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Devices.Threading;
+using GpuSelfDual.Matrices;
 
 namespace GpuSelfDual.Systems;
 
@@ -18,6 +20,11 @@ internal static class FloatingParts
     public static List<NullVector> Find(Workspace parent, SparseMatrix a)
     {
         using var scratch = parent.Child();
+        if (a.Border is not null)
+        {
+            return OfWhole(scratch, a, a.Border);
+        }
+
         if (!MayHaveBalancedRoot(scratch, a))
         {
             return [];
@@ -51,6 +58,18 @@ internal static class FloatingParts
         ];
     }
 
+    // Ranks do not follow parts from block to block, and look only for the constant on all rows.
+    private static List<NullVector> OfWhole(Workspace scratch, SparseMatrix a, Border border)
+    {
+        bool Balances(SparseMatrix block, Func<Link, double> entryOf) => border.Ranks.All(Enumerable.Range(0, a.RowCount).All(i =>
+            IsBalanced([.. block.ValuesOf(i), .. border.LinksOf(i).ToArray().Select(entryOf)])));
+        bool isRight = Balances(a, link => link.Value), isLeft = Balances(a.Transpose(scratch.Workers), link => link.Mirror);
+        double[] values = [.. Enumerable.Repeat(1 / Math.Sqrt(border.Partition.Size), a.RowCount)];
+        return isRight || isLeft ? [new NullVector([.. Enumerable.Range(0, a.RowCount)], values, isRight, isLeft)] : [];
+    }
+
+    private static bool IsBalanced(IEnumerable<double> values) => IsZero(values.Sum(), values.Sum(Math.Abs));
+
     // The first row of a part has no entry left of the diagonal. Unless such a root or its column sums to zero, no part floats.
     private static bool MayHaveBalancedRoot(Workspace scratch, SparseMatrix a)
     {
@@ -70,7 +89,6 @@ internal static class FloatingParts
 
         var found = scratch.Workers.MapRanges(a.NonZeroCount, RangeLength, (first, end) => InColumns(a, isRoot.Span, first, end));
         var columns = found.SelectMany(places => places).GroupBy(k => a.Columns[k], k => a.Entries[k]).ToArray();
-        static bool IsBalanced(IEnumerable<double> values) => IsZero(values.Sum(), values.Sum(Math.Abs));
         return columns.Length < roots || columns.Any(column => IsBalanced(column) || IsBalanced(a.ValuesOf(column.Key).ToArray()));
     }
 

@@ -94,7 +94,7 @@ internal sealed class Judge(Workspace workspace, int size)
         scalars.Read(norms);
 
         // The norm of x overflows long before its entries do.
-        double xNorm = double.IsPositiveInfinity(norms[Solution]) ? ExactResidual.Norm(x.ToArray()) : norms[Solution];
+        double xNorm = double.IsPositiveInfinity(norms[Solution]) ? ExactResidual.Norm(workspace.Ranks, x.ToArray()) : norms[Solution];
         if (!Scaling.Value.IsFiniteForUser(xNorm / BNorm))
         {
             return new Fit(double.NaN, double.NaN, double.NaN);
@@ -204,6 +204,6 @@ internal sealed class Judge(Workspace workspace, int size)
         x.Download(entries.Span);
         b.Download(result.Span);
         function(entries.Span, result.Span);
-        return (ExactResidual.Norm(result.Span) / BNorm, Solved.Weights.ScaledNorm(result.Span) / scaledBNorm);
+        return (ExactResidual.Norm(workspace.Ranks, result.Span) / BNorm, Solved.Weights.ScaledNorm(result.Span) / scaledBNorm);
     }
 }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 
@@ -26,6 +27,7 @@ internal sealed unsafe class Reformulation
     private readonly SparseMatrix a;
     private readonly RowSurvey rows;
     private readonly bool[] runTouchesFixed;
+    private readonly Link[] keptLinks;
     private readonly bool isNegative;
 
     private Reformulation(Workspace workspace, SparseMatrix a, RowSurvey rows, bool keepsSymmetry)
@@ -36,15 +38,20 @@ internal sealed unsafe class Reformulation
         var workers = workspace.Workers;
         Fixed = FixedUnknowns.Find(workers, a, rows);
         runTouchesFixed = new bool[((a.RowCount - 1) / RunLength) + 1];
-        bool isCoupled = Fixed is not null && workers.MapRanges(a.RowCount, RangeLength, FindCouplings).Contains(true);
-        isNegative = !FreeDiagonal().Any(entry => entry > 0) && FreeDiagonal().Any(entry => entry < 0);
+        var ranks = a.Border?.Ranks;
+        bool[]? isFixedElsewhere = Fixed is null ? null : a.Border?.Fetch(Fixed.Flags);
+        keptLinks = [.. (a.Border?.Links ?? []).Where((link, k) => !IsFixed(link.Row) && isFixedElsewhere?[k] != true)];
+        bool isCoupled = Fixed is not null && ranks.Any(
+            workers.MapRanges(a.RowCount, RangeLength, FindCouplings).Contains(true) || keptLinks.Length < a.Border?.Links.Length);
+        isNegative = !ranks.Any(FreeDiagonal().Any(entry => entry > 0)) && ranks.Any(FreeDiagonal().Any(entry => entry < 0));
 
         var sizes = workers.MapRanges(a.RowCount, RangeLength, FreeSizes);
-        double largest = sizes.Max(range => range.Largest);
+        double largest = ranks.Max(sizes.Max(range => range.Largest));
         LargestFree = largest > 0 ? largest : rows.Largest;
-        if (largest > RowSurvey.EvenSpread * sizes.Min(range => range.Smallest))
+        if (largest > RowSurvey.EvenSpread * ranks.Min(sizes.Min(range => range.Smallest)))
         {
-            IsUneven = !workers.MapRanges(a.RowCount, RangeLength, (first, end) => IsNatural(keepsSymmetry, first, end)).Contains(false);
+            bool[] ranges = workers.MapRanges(a.RowCount, RangeLength, (first, end) => IsNatural(keepsSymmetry, first, end));
+            IsUneven = ranks.All(!ranges.Contains(false));
             ScalesRows = !IsUneven;
         }
 
@@ -100,7 +107,8 @@ internal sealed unsafe class Reformulation
                 factors.Pointer[i] = scale / factor;
             }
         });
-        return (matrix, factors);
+        Link[] links = [.. keptLinks.Select(link => new Link(link.Row, link.Column, factor * factors.Pointer[link.Row] * link.Value))];
+        return (a.Border is null ? matrix : matrix.With(Border.Connect(a.Border.Partition, links)), factors);
     }
 
     [MethodImpl(Simd.Inline)]

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Matrices;
 
 namespace GpuSelfDual.Systems;
 
@@ -17,11 +18,14 @@ internal sealed class RowSurvey
     private const int RangeLength = 1 << 14;
 
     private readonly Totals totals;
+    private readonly bool isShared;
 
     public RowSurvey(Workspace workspace, SparseMatrix a)
     {
         Sizes = workspace.HostArray<double>(a.RowCount);
         totals = workspace.Workers.MapRanges(a.RowCount, RangeLength, (first, end) => Survey(a, first, end)).Aggregate(Totals.Join);
+        totals = a.Border?.Ranks.Gather(totals).Aggregate(Totals.Join) ?? totals;
+        isShared = a.Border is not null;
     }
 
     /// <summary>0 for an empty row.</summary>
@@ -43,7 +47,8 @@ internal sealed class RowSurvey
     /// matrix is connected, and with such a vector on either side its entries would sum to zero. Where every row's sum is
     /// positive, as in a time step, no part's can be.
     /// </summary>
-    public bool MayFloat => totals.Unanchored > 0 && (totals.Roots > 1 || Math.Abs(totals.Sum) <= ZeroSum * totals.Magnitude);
+    public bool MayFloat =>
+        totals.Unanchored > 0 && ((totals.Roots > 1 && !isShared) || Math.Abs(totals.Sum) <= ZeroSum * totals.Magnitude);
 
     [MethodImpl(Simd.Hot)]
     private unsafe Totals Survey(SparseMatrix a, int first, int end)
@@ -51,6 +56,7 @@ internal sealed class RowSurvey
         double largest = 0, smallest = double.PositiveInfinity, total = 0, magnitude = 0;
         int longest = 0, lone = 0, roots = 0, unanchored = 0;
         double* sizes = Sizes.Pointer;
+        var links = new LinkCursor(a.Border, first);
         fixed (int* starts = a.Starts, columns = a.Columns)
         fixed (double* entries = a.Entries)
         {
@@ -64,6 +70,14 @@ internal sealed class RowSurvey
                     sum += *entry;
                 }
 
+                roots += length == 0 || columns[start] >= i ? 1 : 0;
+                foreach (ref readonly var link in links.Of(i))
+                {
+                    size = double.MaxNative(size, Math.Abs(link.Value));
+                    sum += link.Value;
+                    length += link.Value != 0 ? 1 : 0;
+                }
+
                 sizes[i] = size;
                 largest = double.MaxNative(largest, size);
                 smallest = length > 0 ? double.MinNative(smallest, size) : smallest;
@@ -72,7 +86,6 @@ internal sealed class RowSurvey
                 unanchored += sum > ZeroSum * size * length ? 0 : 1;
                 longest = Math.Max(longest, length);
                 lone += length == 1 ? 1 : 0;
-                roots += length == 0 || columns[start] >= i ? 1 : 0;
             }
         }
 
@@ -80,7 +93,7 @@ internal sealed class RowSurvey
     }
 
     private readonly record struct Totals(
-        double Largest, double Smallest, double Sum, double Magnitude, int Longest, int Lone, int Roots, int Unanchored)
+        double Largest, double Smallest, double Sum, double Magnitude, int Longest, long Lone, long Roots, long Unanchored)
     {
         public static Totals Join(Totals p, Totals q) => new(
             Math.Max(p.Largest, q.Largest), Math.Min(p.Smallest, q.Smallest), p.Sum + q.Sum, p.Magnitude + q.Magnitude,

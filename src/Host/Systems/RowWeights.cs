@@ -81,7 +81,7 @@ internal sealed unsafe class RowWeights
             r[i] *= onHost.Pointer[i];
         }
 
-        return ExactResidual.Norm(r);
+        return ExactResidual.Norm(workspace.Ranks, r);
     }
 
     /// <summary>Where a GPU is to write D for new values.</summary>

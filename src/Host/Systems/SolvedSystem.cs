@@ -49,7 +49,7 @@ internal sealed class SolvedSystem
             {
                 // No correction moves a fixed unknown, so A itself multiplies as Â would.
                 var reduced = matrix.DerivedFrom(stored, view => view.Without(FixedInverses));
-                a = Operator.WithLazyTranspose(a.Apply, () => reduced.TransposedLayout.Multiply).ForBundles(a.TakesBundles);
+                a = Operator.WithLazyTranspose(a.Apply, () => reduced.Product(isTransposed: true)).ForBundles(a.TakesBundles);
                 factors.Dispose();
                 factors = null;
             }
@@ -66,7 +66,7 @@ internal sealed class SolvedSystem
             steps.AddRange(ScalesRows ? ["rows scaled"] : []);
         }
 
-        Fields = StatedStructure.Fields(user.Given, options.BlockSize);
+        Fields = stored.Border is null ? StatedStructure.Fields(user.Given, options.BlockSize) : null;
         Weights = new RowWeights(workspace, rows, reformulation, factors);
         NullSpace = KnownNullSpace.Find(workspace, Entries.Given, mayFloat, options.NullSpace, Size);
         A = Project(a);
@@ -140,7 +140,7 @@ internal sealed class SolvedSystem
         x.Add(r);
     }
 
-    private static string Removed(int count) => Invariant($"{count:N0} fixed unknown{(count == 1 ? "" : "s")} removed");
+    private static string Removed(long count) => Invariant($"{count:N0} fixed unknown{(count == 1 ? "" : "s")} removed");
 
     private static DeviceVector InversesOf(Workspace workspace, ScaledMatrix user, FixedUnknowns found)
     {

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using GpuSelfDual.Devices.Processes;
 
 namespace GpuSelfDual.Vocabulary;
 
@@ -9,17 +10,29 @@ internal sealed class StopSignal
     private TimeSpan? limit;
     private long start;
 
-    /// <summary>Why the solve must stop, or null if it may go on.</summary>
-    public SolveStatus? Status => token.IsCancellationRequested ? SolveStatus.Cancelled
+    /// <summary>Null for a single process.</summary>
+    public Ranks? Ranks { get; init; }
+
+    /// <summary>Whether a set-up is running that all ranks leave together if one throws.</summary>
+    public bool IsSettingUp { get; set; }
+
+    /// <summary>Why the solve must stop, or null if it may go on. Ranks learn it together, with their next sum.</summary>
+    public SolveStatus? Status => Ranks is null ? OwnStatus : Ranks.Verdict == 0 ? null : (SolveStatus)Ranks.Verdict;
+
+    private SolveStatus? OwnStatus => token.IsCancellationRequested ? SolveStatus.Cancelled
         : limit is { } allowed && Stopwatch.GetElapsedTime(start) >= allowed ? SolveStatus.TimeLimit
         : null;
 
-    public void Arm(TimeSpan? timeLimit, CancellationToken cancellationToken) =>
+    public void Arm(TimeSpan? timeLimit, CancellationToken cancellationToken)
+    {
         (limit, token, start) = (timeLimit, cancellationToken, Stopwatch.GetTimestamp());
+        Ranks?.Verdict = 0;
+        Ranks?.Vote = () => (int)(OwnStatus ?? 0);
+    }
 
     public void ThrowIfStopped()
     {
-        if (Status is { } status)
+        if ((Ranks is null || IsSettingUp) && OwnStatus is { } status)
         {
             throw new SetupException(status, StatusMessages.For(status));
         }

@@ -2,6 +2,7 @@ using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Preconditioners;
@@ -22,18 +23,26 @@ internal sealed record ChebyshevPolynomial : Recipe
 
     private const int SampleSize = 256;
 
+    // On a window of more than this many times a rank's rows, passes with an exchange for each are the faster.
+    private const long LargestWindow = 3;
+
     protected override string Label => "Chebyshev steps";
 
     /// <summary>
     /// Whether the rows are as regular as a grid's. On a mesh a few slivers set the top of the spectrum, which costs CG a step
     /// each, and Chebyshev's method twice the steps.
     /// </summary>
-    public static bool Suits(SparseMatrix a) => a.WithRows(rows => SlicedDiagonals.Suits(rows, RowSample.Of(a.RowCount, SampleSize)));
+    public static bool Suits(SparseMatrix a)
+    {
+        // Ranks vote by their rows, because a very small block never looks regular.
+        bool isRegular = a.WithRows(rows => SlicedDiagonals.Suits(rows, RowSample.Of(a.RowCount, SampleSize)));
+        return (a.Border?.Ranks).Total(isRegular ? a.RowCount : -(double)a.RowCount) > 0;
+    }
 
     public override Operator Build(Setup setup)
     {
         var spectrum = new NormalSpectrum(setup.Workspace, setup.Matrix.Csr);
-        var steps = Steps(spectrum.Lowest, spectrum.Highest);
+        var steps = Steps(setup.Workspace.Ranks.Min(spectrum.Lowest), setup.Workspace.Ranks.Max(spectrum.Highest));
         var apply = InSinglePrecision(setup, spectrum.Scales, steps) ?? ByPasses(setup, steps);
         return Operator.Symmetric(apply);
     }
@@ -60,15 +69,46 @@ internal sealed record ChebyshevPolynomial : Recipe
             return null;
         }
 
-        var workspace = setup.Workspace.Child();
-        if (setup.Matrix.Csr.WithRows(rows => CpuChebyshev.Create(workspace, rows, scales, steps)) is { } polynomial)
+        // A rank takes all the steps on a window that holds whatever they reach, and so needs one exchange for all of them.
+        var (a, border) = (setup.Matrix.Csr, setup.Matrix.Border);
+        var (own, window) = border is null ? default : (border.Partition.Own, Reach(border, 2 * (steps.Length - 1)));
+        if (setup.Workspace.Ranks.Any(window.End - window.First > LargestWindow * own.Length))
         {
-            var (scalars, largest) = (workspace.Scalars(), HostMatrix.LargestMagnitude(scales.Span));
-            return (s, z) => cpu.Apply(polynomial, s, z, largest * scalars.Norm(s).Read());
+            return null;
         }
 
-        workspace.Dispose();
-        return null;
+        var workspace = setup.Workspace.Child();
+        using var scratch = setup.Workspace.Child();
+        if (border is not null)
+        {
+            a = Overlap.Of(scratch, a, border, window).Matrix;
+            scales = new NormalSpectrum(workspace, a).Scales;
+        }
+
+        var polynomial = a.WithRows(rows => CpuChebyshev.Create(workspace, rows, scales, steps));
+        if (workspace.Ranks.Any(polynomial is null))
+        {
+            workspace.Dispose();
+            return null;
+        }
+
+        var (scalars, largest, norm) = (workspace.Scalars(), HostMatrix.LargestMagnitude(scales.Span), 0.0);
+        void Apply(DeviceVector s, DeviceVector z) => cpu.Apply(polynomial!, s, z, largest * norm);
+        var apply = border is null ? Apply : Overlap.Around(workspace, own, window, Apply);
+        return (s, z) =>
+        {
+            norm = scalars.Norm(s).Read();
+            apply(s, z);
+        };
+    }
+
+    // The rows that so many products reach from a rank's own, judged by the widest of its links.
+    private static Stretch Reach(Border border, int products)
+    {
+        var own = border.Partition.Own;
+        double band = border.Links.Select(link => Math.Abs(link.Column - own.First - link.Row)).DefaultIfEmpty().Max();
+        long reach = products * (long)border.Ranks.Max(band);
+        return new Stretch(own.First - reach, own.End + reach).Within(new(0, border.Partition.Size));
     }
 
     private static Action<DeviceVector, DeviceVector> ByPasses(Setup setup, ChebyshevStep[] steps)

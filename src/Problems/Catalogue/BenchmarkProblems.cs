@@ -1,3 +1,5 @@
+using GpuSelfDual.Devices.Processes;
+
 namespace GpuSelfDual.Problems;
 
 /// <summary>Named convection-diffusion systems on the unit square or cube, with zero boundary values and a known solution.</summary>
@@ -28,17 +30,39 @@ public static class BenchmarkProblems
     /// <exception cref="ArgumentException">The name is unknown, or the size is not positive or is too large.</exception>
     public static LinearSystem Create(string name, int size)
     {
+        var (grid, equation) = Describe(name, size);
+        return equation.Assemble(grid).WithSolution(SolutionOn(grid, 0, grid.UnknownCount));
+    }
+
+    /// <summary>Assembles one of some even shares of a problem's rows, such as that of an MPI rank.</summary>
+    /// <param name="name">One of <see cref="Names"/>.</param>
+    /// <param name="size">The number of interior points a side.</param>
+    /// <param name="share">Which share, from 0.</param>
+    /// <param name="shares">How many there are.</param>
+    /// <exception cref="ArgumentException">The name is unknown, or a number is out of range.</exception>
+    public static LinearSystemRows CreateRows(string name, int size, int share, int shares)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(share);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(share, shares);
+        var (grid, equation) = Describe(name, size);
+        var own = Stretch.Share(grid.UnknownCount, share, shares);
+        var rows = (equation with { Threads = 1 }).AssembleRows(grid, own.First, own.Length).Rows;
+        double[] solution = SolutionOn(grid, (int)own.First, own.Length);
+        return new LinearSystemRows(grid, rows, rows.Multiply(solution, i => SolutionAt(grid, (int)i)), solution);
+    }
+
+    private static (Grid Grid, ConvectionDiffusion Equation) Describe(string name, int size)
+    {
         var problem = Find(name);
         var grid = new Grid([.. Enumerable.Repeat(size, problem.Dimensions)]);
-        var system = problem.EquationForSpacing(grid.SpacingAlong(0)).Assemble(grid);
-        double[] solution = PaperExamples.SmoothSolution(grid);
-        for (long i = 0; i < solution.Length; i++)
-        {
-            solution[i] += 1e-3 * (i * i % 1009 / 1009.0 - 0.5);
-        }
-
-        return system.WithSolution(solution);
+        return (grid, problem.EquationForSpacing(grid.SpacingAlong(0)) with { Threads = Math.Min(Environment.ProcessorCount, 1024) });
     }
+
+    private static double[] SolutionOn(Grid grid, int first, int count) =>
+        [.. Enumerable.Range(first, count).Select(i => SolutionAt(grid, i))];
+
+    private static double SolutionAt(Grid grid, int i) =>
+        PaperExamples.SmoothSolution(grid.Coordinates(i), grid.Dimensions) + 1e-3 * ((long)i * i % 1009 / 1009.0 - 0.5);
 
     private static Problem Find(string name)
     {

@@ -58,7 +58,7 @@ public static class PaperExamples
         var grid = new Grid(size, size);
         var system = new ConvectionDiffusion { WindX = _ => a, Scheme = scheme }.Assemble(grid);
         var random = randomSeed is int seed ? new Random(seed) : null;
-        return system.WithSolution(random is null ? SmoothSolution(grid) : grid.Sample(_ => random.NextDouble()));
+        return system.WithSolution(random is null ? grid.Sample(p => SmoothSolution(p, 2)) : grid.Sample(_ => random.NextDouble()));
     }
 
     /// <summary>
@@ -74,14 +74,14 @@ public static class PaperExamples
     public static LinearSystem Example34(int size = 30) => WithSmoothSolution(ExponentialWind with { Reaction = _ => -200 }, size);
 
     /// <summary>sin πx · sin πy · exp((x/2 + y)³), times sin πz in three dimensions.</summary>
-    internal static double[] SmoothSolution(Grid grid) => grid.Sample(p =>
-        Math.Sin(Math.PI * p.X) * Math.Sin(Math.PI * p.Y) * (grid.Dimensions == 3 ? Math.Sin(Math.PI * p.Z) : 1)
-        * Math.Exp(Math.Pow(p.X / 2 + p.Y, 3)));
+    internal static double SmoothSolution(GridPoint p, int dimensions) =>
+        Math.Sin(Math.PI * p.X) * Math.Sin(Math.PI * p.Y) * (dimensions == 3 ? Math.Sin(Math.PI * p.Z) : 1)
+        * Math.Exp(Math.Pow(p.X / 2 + p.Y, 3));
 
     private static LinearSystem WithSmoothSolution(ConvectionDiffusion equation, int size)
     {
         var grid = new Grid(size, size);
-        return equation.Assemble(grid).WithSolution(SmoothSolution(grid));
+        return equation.Assemble(grid).WithSolution(grid.Sample(p => SmoothSolution(p, grid.Dimensions)));
     }
 
     private static SparseMatrix TwoByTwo(ReadOnlySpan<double> rows) => SparseMatrix.FromCsr(2, 2, [0, 2, 4], [0, 1, 0, 1], rows);

@@ -2,7 +2,7 @@ using GpuSelfDual.Problems.Grids;
 
 namespace GpuSelfDual.Problems.Equations;
 
-/// <summary>The three-point differences of an equation along one axis.</summary>
+/// <summary>The three-point differences of an equation along an evenly spaced axis of points between two Dirichlet sides.</summary>
 /// <remarks>
 /// Regrouping the arithmetic changes last bits. That can break exact skewness, and moves the iteration counts of the
 /// paper's ill-conditioned examples.
@@ -31,7 +31,15 @@ internal sealed class AxisStencil
         diffusion = Coefficient.Of(ownDiffusion, diffusionName, mayBeNegative: false)
             ?? Coefficient.Of(equation.Diffusion, nameof(equation.Diffusion), mayBeNegative: false);
         wind = Coefficient.Of(ownWind, windName);
+        Fluxes = new AxisFluxes(equation, grid, axis, diffusion, wind);
+        Applies = line.IsEvenPoints && form != ConvectionForm.Conservative && grid.UnknownCount == grid.PointCount
+            && Array.TrueForAll(Fluxes.Ends, wall => wall.Kind == BoundaryKind.Value);
     }
+
+    /// <summary>The form for every other axis.</summary>
+    public AxisFluxes Fluxes { get; }
+
+    public bool Applies { get; }
 
     /// <summary>The point moved along this axis to another node.</summary>
     public GridPoint AtNode(GridPoint point, int node) => point.MovedTo(axis, line.Node(node));

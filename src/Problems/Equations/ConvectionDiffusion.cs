@@ -3,7 +3,8 @@ using GpuSelfDual.Problems.Equations;
 namespace GpuSelfDual.Problems;
 
 /// <summary>
-/// The equation −div(k grad u) + w · grad u + c u = f, with u given on the boundary. Left unset, k is 1 and all else is 0.
+/// The equation −div(k grad u) + w · grad u + c u = f, with u given on the boundary unless a side says otherwise. Left unset, k is 1 and
+/// all else is 0.
 /// Coefficients of axes that a grid lacks are not used. A function may be called several times for one point,
 /// and must return the same value each time.
 /// </summary>
@@ -36,8 +37,32 @@ public sealed record ConvectionDiffusion
     /// <summary>The source f.</summary>
     public Func<GridPoint, double>? Source { get; init; }
 
-    /// <summary>The Dirichlet value of u. It is read on the boundary only.</summary>
+    /// <summary>The Dirichlet value of u on each side that has no condition of its own. It is read on the boundary only.</summary>
     public Func<GridPoint, double>? BoundaryValue { get; init; }
+
+    /// <summary>The condition where x starts.</summary>
+    public Boundary? XStart { get; init; }
+
+    /// <summary>The condition where x ends.</summary>
+    public Boundary? XEnd { get; init; }
+
+    /// <summary>The condition where y starts.</summary>
+    public Boundary? YStart { get; init; }
+
+    /// <summary>The condition where y ends.</summary>
+    public Boundary? YEnd { get; init; }
+
+    /// <summary>The condition where z starts.</summary>
+    public Boundary? ZStart { get; init; }
+
+    /// <summary>The condition where z ends.</summary>
+    public Boundary? ZEnd { get; init; }
+
+    /// <summary>The condition on the faces of solid cells; closed by default.</summary>
+    public Boundary? OnSolids { get; init; }
+
+    /// <summary>The threads that assemble. The default is 1, since more call your functions from several at once.</summary>
+    public int Threads { get; init; } = 1;
 
     /// <summary>The differences of the convection term; upwind by default.</summary>
     public ConvectionScheme Scheme { get; init; }
@@ -55,10 +80,36 @@ public sealed record ConvectionDiffusion
     /// </exception>
     public LinearSystem Assemble(Grid grid)
     {
-        ArgumentNullException.ThrowIfNull(grid);
-        return Enum.IsDefined(Scheme) && Enum.IsDefined(Form)
-            ? new SystemAssembler(this, grid).Assemble()
-            : throw new ArgumentException(
-                $"Scheme is {Scheme} and Form is {Form}. Use Upwind, Backward or Centred, and Advective or Skew.");
+        var (matrix, rightHandSide) = new SystemAssembler(this, grid).Assemble(0, grid.UnknownCount);
+        return new LinearSystem(grid, matrix, rightHandSide);
     }
+
+    /// <summary>Assembles b alone, as when only the source or the boundary values have changed.</summary>
+    /// <inheritdoc cref="Assemble" path="/exception"/>
+    public double[] AssembleRightHandSide(Grid grid) => new SystemAssembler(this, grid).AssembleRightHandSide();
+
+    /// <summary>Assembles some consecutive rows alone, such as those of one MPI rank.</summary>
+    /// <inheritdoc cref="Assemble" path="/exception"/>
+    public LinearSystemRows AssembleRows(Grid grid, long firstRow, int rowCount)
+    {
+        var assembler = new SystemAssembler(this, grid);
+        ArgumentOutOfRangeException.ThrowIfNegative(firstRow);
+        ArgumentOutOfRangeException.ThrowIfNegative(rowCount);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(rowCount, grid.UnknownCount - firstRow);
+        var (rows, rightHandSide) = assembler.Assemble((int)firstRow, rowCount);
+        return new LinearSystemRows(grid, RowBlock.Adopt(firstRow, rows), rightHandSide);
+    }
+
+    /// <summary>
+    /// The length, area or volume that each unknown stands for. Its row is a balance divided by that, so these weigh u in its integral.
+    /// </summary>
+    /// <exception cref="ArgumentException">The sides contradict each other.</exception>
+    public double[] Volumes(Grid grid) => new SystemAssembler(this, grid).Volumes();
+
+    internal (Boundary? Boundary, string Name)[] SidesOf(int axis) => axis switch
+    {
+        0 => [(XStart, nameof(XStart)), (XEnd, nameof(XEnd))],
+        1 => [(YStart, nameof(YStart)), (YEnd, nameof(YEnd))],
+        _ => [(ZStart, nameof(ZStart)), (ZEnd, nameof(ZEnd))],
+    };
 }

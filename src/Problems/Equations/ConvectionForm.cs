@@ -1,6 +1,6 @@
 namespace GpuSelfDual.Problems;
 
-/// <summary>The convection term for a wind w. The two forms are the same equation only where div w = 0.</summary>
+/// <summary>The convection term for a wind w. The forms are the same equation only where div w = 0.</summary>
 public enum ConvectionForm
 {
     /// <summary>w · grad u.</summary>
@@ -11,4 +11,7 @@ public enum ConvectionForm
     /// differences, and has a positive semidefinite symmetric part with upwind ones.
     /// </summary>
     Skew,
+
+    /// <summary>div(w u), with the wind read on the faces between unknowns. What leaves one enters the next, for any wind.</summary>
+    Conservative,
 }

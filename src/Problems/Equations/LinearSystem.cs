@@ -20,6 +20,9 @@ public sealed class LinearSystem
     /// <summary>The exact discrete solution u where b was computed as Au, and null otherwise.</summary>
     public double[]? Solution { get; }
 
+    /// <summary>A summary in one line.</summary>
+    public override string ToString() => $"{Matrix}, on {Grid}";
+
     /// <summary>Returns the system with b = Au. It overwrites and takes over this system's b, to save a vector.</summary>
     internal LinearSystem WithSolution(double[] solution)
     {

@@ -1,128 +1,170 @@
+using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Threading;
+using GpuSelfDual.Matrices;
 using static System.FormattableString;
 
 namespace GpuSelfDual.Problems.Equations;
 
-/// <summary>Writes the rows of one system, in order, straight into sorted CSR arrays.</summary>
+/// <summary>Writes rows of one system straight into sorted CSR arrays.</summary>
 internal sealed class SystemAssembler
 {
+    public const int RangeLength = 4096;
+
+    private const int ShortestPeriod = 3;
+
     private readonly Grid grid;
+    private readonly int threads;
     private readonly AxisStencil[] stencils;
-    private readonly int[] strides;
-    private readonly Coefficient? reaction;
-    private readonly Coefficient? source;
-    private readonly Coefficient? boundaryValue;
-    private readonly int[] columns;
-    private readonly double[] entries;
-    private int entryCount;
+    private readonly Neighbourhood neighbourhood;
+    private readonly Coefficient? reaction, source;
 
     public SystemAssembler(ConvectionDiffusion equation, Grid grid)
     {
+        ArgumentNullException.ThrowIfNull(grid);
+        Check(equation);
         this.grid = grid;
-        stencils = new AxisStencil[grid.Dimensions];
-        strides = new int[grid.Dimensions];
-        for (int axis = 0; axis < grid.Dimensions; axis++)
-        {
-            stencils[axis] = new AxisStencil(equation, grid, axis);
-            strides[axis] = axis == 0 ? 1 : strides[axis - 1] * grid.PointsAlong(axis - 1);
-        }
-
+        threads = equation.Threads;
+        stencils = [.. Enumerable.Range(0, grid.Dimensions).Select(axis => new AxisStencil(equation, grid, axis))];
+        neighbourhood = new Neighbourhood(
+            grid, Enumerable.Range(0, grid.Dimensions).Sum(axis => IsPeriodic(equation, axis) ? 1 << axis : 0));
         reaction = Coefficient.Of(equation.Reaction, nameof(equation.Reaction));
         source = Coefficient.Of(equation.Source, nameof(equation.Source));
-        boundaryValue = Coefficient.Of(equation.BoundaryValue, nameof(equation.BoundaryValue));
-        int capacity = CountEntries(grid);
-        (columns, entries) = (new int[capacity], new double[capacity]);
     }
 
-    public LinearSystem Assemble()
+    /// <summary>Some rows, with the columns of the whole matrix. Those of a whole grid share its pattern unless an entry is zero.</summary>
+    public (SparseMatrix Rows, double[] RightHandSide) Assemble(int firstRow, int count)
     {
-        int size = grid.UnknownCount;
-        var (starts, rightHandSide) = (new int[size + 1], new double[size]);
+        using var workers = new WorkerTeam(threads);
+        var (starts, columns) = neighbourhood.Pattern(workers, firstRow, count);
+        var rows = new SparseMatrix(count, grid.UnknownCount, starts, columns, GC.AllocateUninitializedArray<double>(columns.Length));
+        double[] loads = Fill(workers, firstRow, count, rows);
+        return (MatrixAssembly.WithoutZeros(rows), loads);
+    }
+
+    public double[] AssembleRightHandSide()
+    {
+        using var workers = new WorkerTeam(threads);
+        return Fill(workers, 0, grid.UnknownCount, null);
+    }
+
+    public double[] Volumes()
+    {
+        var volumes = new double[grid.UnknownCount];
         Span<int> nodes = stackalloc int[3];
-        Span<double> before = stackalloc double[3];
-        Span<double> after = stackalloc double[3];
-        for (int row = 0; row < size; row++)
+        for (int i = 0; i < volumes.Length; i++)
         {
-            GridPoint point = grid.Locate(row, nodes);
-            double centre = Weigh(point, nodes, before, after);
-            rightHandSide[row] = WriteRow(row, point, nodes, before, centre, after);
-            starts[row + 1] = entryCount;
+            grid.Locate(i, nodes);
+            volumes[i] = 1;
+            for (int axis = 0; axis < stencils.Length; axis++)
+            {
+                volumes[i] *= stencils[axis].Fluxes.Width(nodes[axis]);
+            }
         }
 
-        return new LinearSystem(grid, new SparseMatrix(size, size, starts, columns, entries), rightHandSide);
+        return volumes;
     }
 
-    /// <summary>One entry for each unknown, and two for each pair of neighbours.</summary>
-    private static int CountEntries(Grid grid)
+    private static void Check(ConvectionDiffusion equation)
     {
-        long size = grid.UnknownCount;
-        long count = size + grid.Axes.Sum(line => 2 * (size - size / line.Count));
-        return count <= Array.MaxLength
-            ? (int)count
-            : throw new ArgumentOutOfRangeException(
-                nameof(grid),
-                Invariant($"The matrix would have {count} entries, more than an array can hold. Use a smaller size."));
+        if (!Enum.IsDefined(equation.Scheme) || !Enum.IsDefined(equation.Form))
+        {
+            throw new ArgumentException(
+                $"Scheme is {equation.Scheme} and Form is {equation.Form}. "
+                + "Use Upwind, Backward or Centred, and Advective, Skew or Conservative.");
+        }
+
+        if (equation.Threads is < 1 or > 1024)
+        {
+            throw new ArgumentException(Invariant($"Threads is {equation.Threads}. It must be from 1 to 1024."));
+        }
+
+        if (equation.OnSolids == Boundary.Periodic)
+        {
+            throw new ArgumentException("OnSolids cannot be periodic.");
+        }
     }
 
-    private static ArgumentException Overflow(int row) =>
-        new(Invariant($"Row {row} of the system overflows. Use smaller coefficients, or units in which the spacing is nearer 1."));
+    private static double Finite(double value, int row) => double.IsFinite(value)
+        ? value
+        : throw new ArgumentException(
+            Invariant($"Row {row} of the system overflows. Use smaller coefficients, or units in which the spacing is nearer 1."));
 
-    /// <summary>Returns the weight of a point in its own row, and writes those of its neighbours along each axis.</summary>
-    private double Weigh(GridPoint point, ReadOnlySpan<int> nodes, Span<double> before, Span<double> after)
+    private bool IsPeriodic(ConvectionDiffusion equation, int axis)
+    {
+        var sides = equation.SidesOf(axis);
+        int periodic = sides.Count(side => side.Boundary == Boundary.Periodic);
+        return periodic == 0 || (periodic == 2 && grid.PointsAlong(axis) >= ShortestPeriod)
+            ? periodic == 2
+            : throw new ArgumentException(
+                $"{sides[0].Name} and {sides[1].Name} must both be periodic or neither, with at least three points between them.");
+    }
+
+    private double[] Fill(WorkerTeam workers, int firstRow, int count, SparseMatrix? rows)
+    {
+        var loads = GC.AllocateUninitializedArray<double>(count);
+        workers.ForRanges(count, RangeLength, [MethodImpl(Simd.Hot)] (first, end) =>
+        {
+            Span<int> nodes = stackalloc int[3], neighbours = stackalloc int[2 * stencils.Length];
+            Span<double> weights = stackalloc double[neighbours.Length];
+            for (int i = first, row = firstRow + first; i < end; i++, row++)
+            {
+                var point = neighbourhood.Find(row, nodes, neighbours);
+
+                // Only at a boundary do the other coefficients enter the right-hand side.
+                var sums = new RowSums(0, source?.At(point) ?? 0);
+                if (rows is not null || neighbours.ContainsAnyInRange(Neighbourhood.Outside, Neighbourhood.Solid))
+                {
+                    Weigh(point, nodes, neighbours, weights, ref sums);
+                }
+
+                loads[i] = Finite(sums.Load, row);
+                for (int k = rows?.Starts[i] ?? 0; k < rows?.Starts[i + 1]; k++)
+                {
+                    rows.Entries[k] = Finite(rows.Columns[k] == row ? sums.Centre : weights[neighbours.IndexOf(rows.Columns[k])], row);
+                }
+            }
+        });
+        return loads;
+    }
+
+    /// <summary>Writes the weight of the neighbour on each side. Those of boundaries go to the right-hand side.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Weigh(GridPoint point, ReadOnlySpan<int> nodes, ReadOnlySpan<int> neighbours, Span<double> weights, ref RowSums sums)
     {
         double centre = 0;
         for (int axis = 0; axis < stencils.Length; axis++)
         {
-            stencils[axis].SetDiffusion(point, nodes[axis], out before[axis], ref centre, out after[axis]);
+            if (stencils[axis].Applies)
+            {
+                stencils[axis].SetDiffusion(point, nodes[axis], out weights[2 * axis], ref centre, out weights[(2 * axis) + 1]);
+            }
         }
 
         for (int axis = 0; axis < stencils.Length; axis++)
         {
-            stencils[axis].AddConvection(point, nodes[axis], ref before[axis], ref centre, ref after[axis]);
+            if (stencils[axis].Applies)
+            {
+                stencils[axis].AddConvection(point, nodes[axis], ref weights[2 * axis], ref centre, ref weights[(2 * axis) + 1]);
+            }
         }
 
-        return centre + (reaction?.At(point) ?? 0);
-    }
-
-    /// <summary>Appends a row by rising column, and returns its right-hand side, which takes the boundary's share.</summary>
-    private double WriteRow(
-        int row, GridPoint point, ReadOnlySpan<int> nodes, ReadOnlySpan<double> before, double centre, ReadOnlySpan<double> after)
-    {
-        double load = source?.At(point) ?? 0;
-        for (int axis = stencils.Length - 1; axis >= 0; axis--)
+        // In the order of the columns: the sides before from the last axis down, then those after from the first up.
+        sums.Centre = centre;
+        for (int turn = 0; turn < neighbours.Length; turn++)
         {
-            if (nodes[axis] > 0)
+            var (axis, side) = turn < stencils.Length ? (stencils.Length - 1 - turn, 0) : (turn - stencils.Length, 1);
+            var (stencil, at) = (stencils[axis], (2 * axis) + side);
+            if (!stencil.Applies)
             {
-                Append(row, row - strides[axis], before[axis]);
+                weights[at] = stencil.Fluxes.AddFace(point, nodes[axis], side, neighbours[at], ref sums);
             }
-            else if (boundaryValue is not null)
+            else if (neighbours[at] < 0)
             {
-                load -= before[axis] * boundaryValue.At(stencils[axis].AtNode(point, -1));
-            }
-        }
-
-        Append(row, row, centre);
-        for (int axis = 0; axis < stencils.Length; axis++)
-        {
-            int next = nodes[axis] + 1;
-            if (next < grid.Axes[axis].Count)
-            {
-                Append(row, row + strides[axis], after[axis]);
-            }
-            else if (boundaryValue is not null)
-            {
-                load -= after[axis] * boundaryValue.At(stencils[axis].AtNode(point, next));
+                sums.Load -= weights[at] * stencil.Fluxes.Ends[side].ValueAt(stencil.AtNode(point, nodes[axis] + (2 * side) - 1));
             }
         }
 
-        return double.IsFinite(load) ? load : throw Overflow(row);
-    }
-
-    private void Append(int row, int column, double value)
-    {
-        if (value != 0)
-        {
-            columns[entryCount] = column;
-            entries[entryCount++] = double.IsFinite(value) ? value : throw Overflow(row);
-        }
+        sums.Centre += reaction?.At(point) ?? 0;
     }
 }

@@ -1,14 +1,25 @@
 namespace GpuSelfDual.Problems.Grids;
 
-/// <summary>Evenly spaced nodes on an interval. Nodes 0 to Count − 1 are interior; −1 and Count are its two ends.</summary>
-internal sealed class GridAxis(int count, double start, double end)
+/// <summary>
+/// The nodes along one side of a grid. Nodes 0 to Count − 1 are unknowns; −1 and Count are its two ends. They are evenly spaced,
+/// as interior points or as the centres of cells, unless a map stretches them.
+/// </summary>
+internal sealed record GridAxis(int Count, double Start, double End, bool HasCells)
 {
-    public int Count { get; } = count;
+    /// <summary>For a stretched axis, the share of its length at each half step of the even one. Otherwise null.</summary>
+    public double[]? Shares { get; init; }
 
-    public double Spacing { get; } = (end - start) / (count + 1.0);
+    public int Steps => HasCells ? Count : Count + 1;
 
-    public double Node(int node) => node == Count ? end : start + (node + 1) * Spacing;
+    /// <summary>The mean, if it is stretched.</summary>
+    public double Spacing { get; } = (End - Start) / (HasCells ? Count : Count + 1.0);
 
-    /// <summary>The midpoint between a node and the one before it.</summary>
-    public double FaceBefore(int node) => start + (node + 0.5) * Spacing;
+    public bool IsEvenPoints => !HasCells && Shares is null;
+
+    public double Node(int node) => node == Count ? End : node < 0 ? Start : At(node + (HasCells ? 0.5 : 1));
+
+    /// <summary>The face between a node and the one before it. That of a first or last cell is an end of the axis.</summary>
+    public double FaceBefore(int node) => HasCells && node == Count ? End : At(node + (HasCells ? 0 : 0.5));
+
+    private double At(double steps) => Shares is null ? Start + steps * Spacing : Start + ((End - Start) * Shares[(int)(2 * steps)]);
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json;
 
 namespace GpuSelfDual.Tests;
@@ -10,25 +9,10 @@ public abstract class SimulatorTest : ToolTest
     protected static Outcome Simulate(string commandLine, params string[] settings) => Simulate(["dotnet"], commandLine, settings);
 
     /// <summary>The launcher is the command that runs the tool's assembly.</summary>
-    protected static Outcome Simulate(string[] launcher, string commandLine, params string[] settings)
-    {
-        string tool = Path.Combine(AppContext.BaseDirectory, "GpuSelfDual.Cli.dll");
-        var start = new ProcessStartInfo(SharedFiles.Find("cudasim/run"), [.. launcher, tool, .. commandLine.Split(' '), "--json"])
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        foreach (string[] setting in settings.Prepend("MULTIPROCESSORS=108").Select(setting => setting.Split('=')))
-        {
-            start.Environment[$"CUDASIM_{setting[0]}"] = setting[1];
-        }
-
-        using var process = Process.Start(start)!;
-        var error = process.StandardError.ReadToEndAsync();
-        string output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
-        return new Outcome(process.ExitCode, output, error.GetAwaiter().GetResult());
-    }
+    protected static Outcome Simulate(string[] launcher, string commandLine, params string[] settings) => Start(
+        SharedFiles.Find("cudasim/run"),
+        [.. launcher, ToolAssembly, .. commandLine.Split(' '), "--json"],
+        settings.Prepend("MULTIPROCESSORS=108").Select(setting => $"CUDASIM_{setting}"));
 
     /// <summary>The driver's counts for one solve, which must not fail or leak.</summary>
     protected static Counts Count(string solveArguments)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json;
 using GpuSelfDual.Cli.Running;
@@ -48,6 +49,8 @@ public abstract class ToolTest : IDisposable
         { -2, 0, 0, 2, 7 },
     };
 
+    protected static string ToolAssembly { get; } = Path.Combine(AppContext.BaseDirectory, "GpuSelfDual.Cli.dll");
+
     protected static SparseMatrix A { get; } = Dense.ToSparse(Entries);
 
     protected static double[] B { get; } = [1, -2, 3, 0.5, 4];
@@ -66,6 +69,22 @@ public abstract class ToolTest : IDisposable
         string[] args = commandLine.Split(' ', StringSplitOptions.RemoveEmptyEntries);
         int code = Tool.Run(args, new Terminal(output, error, IsInteractive: false), cancellation);
         return new Outcome(code, output.ToString(), error.ToString());
+    }
+
+    /// <summary>Runs a program in a process of its own, with some more environment variables, each as NAME=value.</summary>
+    protected static Outcome Start(string program, IEnumerable<string> arguments, params IEnumerable<string> variables)
+    {
+        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        foreach (string[] variable in variables.Select(variable => variable.Split('=')))
+        {
+            start.Environment[variable[0]] = variable[1];
+        }
+
+        using var process = Process.Start(start)!;
+        var error = process.StandardError.ReadToEndAsync();
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return new Outcome(process.ExitCode, output, error.GetAwaiter().GetResult());
     }
 
     /// <summary>Runs a command line on the CPU, with --json.</summary>

@@ -10,6 +10,7 @@ public partial class FloorTests
         { "Device", "GpuSelfDual.Devices" },
         { "Host", "GpuSelfDual" },
         { "Problems", "GpuSelfDual.Problems" },
+        { "Mpi", "GpuSelfDual.Mpi" },
         { "Cli", "GpuSelfDual.Cli" },
     };
 

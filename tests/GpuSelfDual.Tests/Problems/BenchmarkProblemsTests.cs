@@ -29,7 +29,7 @@ public class BenchmarkProblemsTests
     public void TheRoughPartKeepsItsPeriodWhereSquaresPass32Bits()
     {
         var system = BenchmarkProblems.Create("mild", 300);
-        double[] rough = [.. system.Solution!.Zip(PaperExamples.SmoothSolution(system.Grid), (u, smooth) => u - smooth)];
+        double[] rough = [.. system.Solution!.Zip(system.Grid.Sample(p => PaperExamples.SmoothSolution(p, 2)), (u, smooth) => u - smooth)];
 
         Dense.AssertClose(rough[..1009], rough[(80 * 1009)..(81 * 1009)], 1e-10);
     }

@@ -59,7 +59,7 @@ public class ManufacturedSolutionTests
             double slope = Frequencies[axis] * Math.Cos(Phase(p));
             double curvature = -Frequencies[axis] * Frequencies[axis] * Math.Sin(Phase(p));
             source += -Diffusion(p, axis) * (slope / 2 + curvature) + Wind(p, axis) * slope;
-            source += form == ConvectionForm.Skew ? (2 + axis) * Exact(p) / 2 : 0;
+            source += BoundaryTests.ShareOfDivergence(form) * (2 + axis) * Exact(p);
         }
 
         return source;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Matrices;
 
 namespace GpuSelfDual.Formats.Input;
@@ -29,6 +30,7 @@ internal sealed class EntryList
     private readonly InputFile input;
     private readonly ShapeRequest request;
     private readonly DeclaredShape shape;
+    private readonly Stretch? own;
     private int[] rows = [];
     private int[] columns = [];
     private double[] values = [];
@@ -52,7 +54,14 @@ internal sealed class EntryList
         }
 
         CheckSize(headerLine);
+        own = request.Share is var (number, shares)
+            ? Stretch.Share(request.IsVectors ? VectorShape.Length : shape.Rows, number, shares)
+            : null;
     }
+
+    private int RowCount => own?.Length ?? (int)shape.Rows;
+
+    private bool IsMirrored => shape.Symmetry != Symmetry.General;
 
     private bool IsRowVector => request.IsRowVector(shape.Rows, shape.Columns);
 
@@ -62,7 +71,7 @@ internal sealed class EntryList
     /// <summary>Takes the room for all entries and their mirror images at once, if the file's length vouches for them.</summary>
     public void Reserve()
     {
-        if (input.IsPlainFile)
+        if (input.IsPlainFile && own is null)
         {
             Resize((int)shape.Count * (shape.Symmetry == Symmetry.General ? 1 : 2));
             TouchPagesAhead(rows, columns, values);
@@ -84,6 +93,11 @@ internal sealed class EntryList
             NoteTriangle(row, column, value, line);
         }
 
+        if (own is { } share && !share.Holds(IsRowVector && request.IsVectors ? column : row) && !(IsMirrored && share.Holds(column)))
+        {
+            return;
+        }
+
         if (count == values.Length)
         {
             Resize((int)Math.Min(shape.Count, Math.Max(FirstCapacity, 2L * count)));
@@ -97,9 +111,10 @@ internal sealed class EntryList
     public SparseMatrix ToMatrix()
     {
         Mirror();
+        KeepOwn(rows);
         try
         {
-            return MatrixAssembly.Normalize((int)shape.Rows, (int)shape.Columns, GroupByRow(), columns, values);
+            return MatrixAssembly.Normalize(RowCount, (int)shape.Columns, GroupByRow(), columns, values);
         }
         catch (ArgumentException)
         {
@@ -108,13 +123,16 @@ internal sealed class EntryList
         }
     }
 
+    public RowBlock ToRowBlock() => RowBlock.Adopt(own!.Value.First, ToMatrix());
+
     public double[][] ToColumns()
     {
         Mirror();
+        KeepOwn(IsRowVector ? columns : rows);
         var vectors = new double[VectorShape.Count][];
         for (int j = 0; j < vectors.Length; j++)
         {
-            vectors[j] = new double[VectorShape.Length];
+            vectors[j] = new double[own?.Length ?? VectorShape.Length];
         }
 
         var (positions, owners) = IsRowVector ? (columns, rows) : (rows, columns);
@@ -161,7 +179,7 @@ internal sealed class EntryList
     private int[] GroupByRow()
     {
         var keys = rows.AsSpan(0, count);
-        var starts = new int[shape.Rows + 1];
+        var starts = new int[RowCount + 1];
         bool ordered = true;
         for (int k = 0; k < keys.Length; k++)
         {
@@ -223,7 +241,7 @@ internal sealed class EntryList
             bytes = vectors * (BytesPerArray + (sizeof(double) * length));
         }
 
-        input.RequireMemory(line, bytes + (BytesPerEntry * entries));
+        input.RequireMemory(line, (bytes + (BytesPerEntry * entries)) / (request.Share?.Count ?? 1));
         if (empty > input.Options.MaxEmptyRows)
         {
             throw input.Error(line, $"The header claims a size of {shape.Rows} by {shape.Columns} for only {shape.Count} "
@@ -272,6 +290,27 @@ internal sealed class EntryList
                 count++;
             }
         }
+    }
+
+    // Drops the entries that were kept only for their mirror images, and counts the others' positions from the share's first.
+    private void KeepOwn(int[] positions)
+    {
+        if (own is not { } share)
+        {
+            return;
+        }
+
+        int kept = 0;
+        for (int k = 0; k < count; k++)
+        {
+            if (share.Holds(positions[k]))
+            {
+                (rows[kept], columns[kept], values[kept]) = (rows[k], columns[k], values[k]);
+                positions[kept++] -= (int)share.First;
+            }
+        }
+
+        count = kept;
     }
 
     // Listing both (i, j) and (j, i) could mean their sum or a matrix written in full.

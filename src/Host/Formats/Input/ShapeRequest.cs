@@ -11,6 +11,9 @@ internal enum ShapeKind
 /// <summary>What the caller wants from a file, so that a wrong shape is refused at the header.</summary>
 internal readonly record struct ShapeRequest(ShapeKind Kind, int? Length = null, int? ColumnNumber = null)
 {
+    /// <summary>If set, only one of some even shares of the rows, or of the vectors' entries, is kept.</summary>
+    public (int Number, int Count)? Share { get; init; }
+
     public bool IsVectors => Kind is ShapeKind.Vector or ShapeKind.Columns;
 
     /// <summary>Whether an array of this shape is one vector that lies in a row.</summary>

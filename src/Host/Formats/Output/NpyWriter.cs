@@ -10,18 +10,18 @@ internal static class NpyWriter
 {
     private const int Alignment = 64;
 
-    public static void Write(Stream stream, IReadOnlyList<double[]> columns)
+    public static void Write(Stream stream, VectorPieces columns)
     {
         string type = BitConverter.IsLittleEndian ? "<f8" : ">f8";
         string header = columns.Count == 1
-            ? Invariant($"{{'descr': '{type}', 'fortran_order': False, 'shape': ({columns[0].Length},), }}")
-            : Invariant($"{{'descr': '{type}', 'fortran_order': True, 'shape': ({columns[0].Length}, {columns.Count}), }}");
+            ? Invariant($"{{'descr': '{type}', 'fortran_order': False, 'shape': ({columns.Length},), }}")
+            : Invariant($"{{'descr': '{type}', 'fortran_order': True, 'shape': ({columns.Length}, {columns.Count}), }}");
 
         // The magic, the version and the header's length come first, and a newline ends the padding.
         int unpadded = NpyArray.Magic.Length + 4 + header.Length + 1;
         header += new string(' ', (Alignment - (unpadded % Alignment)) % Alignment) + '\n';
         stream.Write([.. NpyArray.Magic, 1, 0, (byte)header.Length, (byte)(header.Length >> 8), .. Encoding.ASCII.GetBytes(header)]);
-        foreach (var column in columns)
+        foreach (var column in columns.ByColumns)
         {
             // In pieces, since a span of bytes ends at 2 GiB.
             for (var rest = column.AsSpan(); !rest.IsEmpty;)

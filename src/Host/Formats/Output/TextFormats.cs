@@ -25,13 +25,13 @@ internal static class TextFormats
         writer.Flush();
     }
 
-    public static void WriteMatrixMarket(Stream stream, IReadOnlyList<double[]> columns)
+    public static void WriteMatrixMarket(Stream stream, VectorPieces columns)
     {
         stream.Write("%%MatrixMarket matrix array real general\n"u8);
         var writer = new NumberWriter(stream);
-        writer.WriteInteger(columns[0].Length, ' ');
+        writer.WriteInteger(columns.Length, ' ');
         writer.WriteInteger(columns.Count, '\n');
-        foreach (var column in columns)
+        foreach (var column in columns.ByColumns)
         {
             foreach (double value in column)
             {
@@ -42,15 +42,18 @@ internal static class TextFormats
         writer.Flush();
     }
 
-    public static void WriteTable(Stream stream, IReadOnlyList<double[]> columns, char delimiter)
+    public static void WriteTable(Stream stream, VectorPieces vectors, char delimiter)
     {
         var writer = new NumberWriter(stream);
-        for (int i = 0; i < columns[0].Length; i++)
+        foreach (var columns in vectors.Parts)
         {
-            for (int j = 0; j < columns.Count; j++)
+            for (int i = 0; i < columns[0].Length; i++)
             {
-                // 1.0,5.0 cannot be taken for a decimal comma, as 1,5 can.
-                writer.WriteReal(columns[j][i], j == columns.Count - 1 ? '\n' : delimiter, markAsReal: true);
+                for (int j = 0; j < columns.Count; j++)
+                {
+                    // 1.0,5.0 cannot be taken for a decimal comma, as 1,5 can.
+                    writer.WriteReal(columns[j][i], j == columns.Count - 1 ? '\n' : delimiter, markAsReal: true);
+                }
             }
         }
 
@@ -64,7 +67,7 @@ internal static class TextFormats
         private readonly byte[] buffer = new byte[64 << 10];
         private int length;
 
-        public void WriteInteger(int value, char end)
+        public void WriteInteger(long value, char end)
         {
             Utf8Formatter.TryFormat(value, buffer.AsSpan(length), out int written);
             Finish(written, end);

@@ -1,0 +1,78 @@
+using System.Diagnostics;
+using System.Text;
+using GpuSelfDual.Devices.Processes;
+using GpuSelfDual.Mpi.Messages;
+using static System.FormattableString;
+
+namespace GpuSelfDual.Mpi.Api;
+
+/// <summary>Checks options for a solve on several ranks, and shares out each machine's cores and GPUs.</summary>
+internal static class SharedOptions
+{
+    public static void Check(Ranks ranks, SolverOptions options)
+    {
+        (bool IsSet, string Name)[] refused =
+        [
+            (options.Preconditioner is Preconditioner.Lu or Preconditioner.Sweep, $"The preconditioner {options.Preconditioner}"),
+            (options.Inner == InnerSolver.Exact, "The inner solver Exact"),
+            (options.Weight is not null, nameof(options.Weight)),
+            (options.Splitting is not null, nameof(options.Splitting)),
+            (options.SymmetricApproximation is not null, nameof(options.SymmetricApproximation)),
+            (options.NullSpace is not null, nameof(options.NullSpace)),
+            (options.BlockSize is not null, nameof(options.BlockSize)),
+            (options.GridSides is not null, nameof(options.GridSides)),
+            (options.ComputeErrorBound, nameof(options.ComputeErrorBound)),
+            (options.ErrorBoundTolerance is not null, nameof(options.ErrorBoundTolerance)),
+        ];
+        if (Array.Find(refused, option => option.IsSet).Name is { } name)
+        {
+            throw new ArgumentException($"{name} cannot be distributed over MPI ranks. Drop it, or solve in one process.");
+        }
+
+        var settings = (
+            options.Tolerance, options.ResidualReduction ?? 0, options.MaxIterations, options.Method, options.Inner,
+            options.Iterated == true,
+            options.Iterated is null, options.InnerTolerance ?? 0, options.InnerPreconditioner, options.Preconditioner, options.Restart,
+            options.CustomPreconditioner is null, options.Device?.IsAuto == true, options.Device == SolverDevice.Cpu);
+        byte[] own = Encoding.UTF8.GetBytes(Invariant($"{settings}"));
+        if (!ranks.Broadcast(0, own).AsSpan().SequenceEqual(own))
+        {
+            throw new ArgumentException(
+                "The options differ from those of rank 0. Only Threads, TimeLimit, Progress and the choice of a GPU may.");
+        }
+    }
+
+    /// <summary>For the ranks that have rows.</summary>
+    public static SolverOptions Localize(MpiRanks ranks, SolverOptions options, long entries)
+    {
+        using var machine = ranks.SplitByMachine();
+
+        // A launcher may have bound each rank to cores of its own, or several to one socket.
+        long own = Cores();
+        int sharers = machine.Gather(own).Count(other => (other & own) != 0);
+        return options with
+        {
+            Threads = options.Threads ?? Math.Max(1, Environment.ProcessorCount / Math.Max(1, sharers)),
+            Device = DeviceOf(ranks, options.Device, machine.Rank, entries),
+        };
+    }
+
+    // Ranks on the CPU and on GPUs would look at the halt flag at different times, so all take the same kind.
+    private static SolverDevice DeviceOf(Ranks ranks, SolverDevice device, int rankOnMachine, long entries)
+    {
+        if (device.IsAuto && device.For(entries).Device != device)
+        {
+            return device;
+        }
+
+        var own = device.ForRank(rankOnMachine);
+        bool hasGpu = own.Resolved != SolverDevice.Cpu;
+        return device.IsAuto && ranks.Any(hasGpu) && !ranks.All(hasGpu) ? SolverDevice.Cpu : own;
+    }
+
+    private static long Cores()
+    {
+        using var process = Process.GetCurrentProcess();
+        return (OperatingSystem.IsLinux() || OperatingSystem.IsWindows()) && process.ProcessorAffinity is not 0 and var mask ? mask : -1;
+    }
+}

@@ -1,0 +1,9 @@
+namespace GpuSelfDual.Problems.Equations;
+
+internal enum BoundaryKind
+{
+    Value,
+    Flux,
+    Closed,
+    Periodic,
+}

@@ -1,0 +1,34 @@
+using GpuSelfDual.Mpi;
+using GpuSelfDual.Mpi.Binding;
+using GpuSelfDual.RankChecks;
+
+// This program initialises MPI itself, as a user's may. A failed check ends its rank, and the launcher then ends the others.
+var mpi = MpiCalls.Instance;
+Assert.Throws<InvalidOperationException>(() => MpiCommunicator.FromHandle(mpi.World));
+mpi.Start();
+var world = MpiCommunicator.FromHandle(mpi.World);
+foreach (string check in args)
+{
+    switch (check)
+    {
+        case "systems":
+            SolveChecks.Systems(world);
+            break;
+        case "methods":
+            SolveChecks.Methods(world);
+            break;
+        case "halves":
+            SolveChecks.Sequence(MpiCommunicator.FromHandle(mpi.Split(mpi.World, world.Rank % 2)), wind: 10 + (world.Rank % 2));
+            break;
+        default:
+            FailureChecks.Run(world);
+            break;
+    }
+
+    if (world.Together(() => world.Rank == 0))
+    {
+        File.AppendAllLines("passed.txt", [check]);
+    }
+}
+
+mpi.End();
