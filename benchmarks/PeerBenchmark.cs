@@ -10,7 +10,7 @@ internal static class PeerBenchmark
     private static readonly string[] Systems =
     [
         .. BenchmarkProblems.Names, "waves", "obstacles", "periodic", "species", "reservoir", "mesh", "tets", "quadratic", "discontinuous",
-        "recirculating", "short-step", "long-step", "mesh-step",
+        "recirculating", "short-step", "long-step", "mesh-step", "indefinite", "oseen", "taylor-hood", "oseen-3d",
     ];
 
     public static void Run(string[] names)

@@ -6,13 +6,14 @@ import numpy as np
 import scipy.sparse as sp
 from elements import ELEMENTS, element_system
 from field import FIELD, field_system
+from flows import FLOWS, flow_system
 from problems import SUITE, system
 
-SIZES = SUITE | FIELD | ELEMENTS
+SIZES = SUITE | FIELD | ELEMENTS | FLOWS
 
 
 def make(name, m):
-    return (system if name in SUITE else field_system if name in FIELD else element_system)(name, m)
+    return (system if name in SUITE else field_system if name in FIELD else flow_system if name in FLOWS else element_system)(name, m)
 
 
 def save(a, b, folder):

@@ -18,6 +18,8 @@ internal sealed class SolveCommand : ToolCommand
     private readonly IterationFlags iteration;
     private readonly DeviceFlags device;
     private readonly VectorFlag guess = new("--guess", "The initial guess: one column, or one for each right-hand side.");
+    private readonly VectorFlag constraints = new(
+        "--constraints", "A vector that is not zero at a saddle point's pressures. Default: found.");
     private readonly VectorFlag nullSpace = new("--null-space", "Vectors that a singular A maps to zero, one a column.");
 
     private readonly Option<double?> reduction = Flag.Number(
@@ -54,7 +56,7 @@ internal sealed class SolveCommand : ToolCommand
         weight = new WeightFlags(this);
         iteration = new IterationFlags(this);
         device = new DeviceFlags(this);
-        AddGroup(SystemFlags.Group, guess.File, guess.Column, nullSpace.File, nullSpace.Column);
+        AddGroup(SystemFlags.Group, guess.File, guess.Column, nullSpace.File, nullSpace.Column, constraints.File, constraints.Column);
         AddGroup("Iteration", reduction, errorBound, errorBoundTolerance, repeat);
         AddGroup("Device and limits", mpi);
         AddGroup(OutputGroup, solution, history, plot, hierarchy);
@@ -79,7 +81,13 @@ internal sealed class SolveCommand : ToolCommand
         {
             options = weight.Apply(call, options, system.Reader);
             input = system.Load(call, progress);
-            options = options with { NullSpace = system.Reader.Columns(call, nullSpace, input.Size) };
+            options = options with
+            {
+                NullSpace = system.Reader.Columns(call, nullSpace, input.Size),
+                Constraints = system.Reader.Columns(call, constraints, input.Size) is { } marks
+                    ? [.. Enumerable.Range(0, input.Size).Where(i => marks.Any(column => column[i] != 0))]
+                    : null,
+            };
             double[][]? guesses = ReadGuesses(call, input.Size, input.RightHandSides.Count, null);
             notes.AddRange(input.Notes);
             if (MpiLibrary.LaunchedRanks is > 1 and int copies)
@@ -106,7 +114,7 @@ internal sealed class SolveCommand : ToolCommand
         {
             var (options, input, guesses) = shared.Together(() =>
             {
-                if (Array.Find<Option>([plot, nullSpace.File, errorBound, errorBoundTolerance], call.Has) is { } flag)
+                if (Array.Find<Option>([plot, nullSpace.File, constraints.File, errorBound, errorBoundTolerance], call.Has) is { } flag)
                 {
                     throw new UsageException($"{flag.Name} cannot be used with --mpi. Drop it, or solve in one process.");
                 }
@@ -154,6 +162,7 @@ internal sealed class SolveCommand : ToolCommand
                 .. system.Inputs(call),
                 .. weight.Inputs(call),
                 ("the initial guess", call.Get(guess.File)),
+                ("the constraints", call.Get(constraints.File)),
                 ("the null space", call.Get(nullSpace.File)),
             ]);
         PlotFile.Check(call.Get(plot));

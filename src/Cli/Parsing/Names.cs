@@ -45,6 +45,7 @@ internal static class Names
         (Preconditioner.Multigrid, "multigrid"),
         (Preconditioner.SymmetricPart, "symmetric-part"),
         (Preconditioner.Lu, "lu"),
+        (Preconditioner.Saddle, "saddle"),
         (Preconditioner.Custom, "custom"));
 
     public static NameTable<SolveStatus> Statuses { get; } = new(

@@ -44,6 +44,9 @@ internal sealed class PreparedRoute : IDisposable
 
     public IReadOnlyList<HierarchyLevel> Hierarchy { get; private set; } = [];
 
+    /// <inheritdoc cref="Setup.Cost"/>
+    public int SetupCost { get; private set; }
+
     /// <summary>Builds the preconditioner and the method, where there are none.</summary>
     public void Complete(Setup setup)
     {
@@ -57,6 +60,7 @@ internal sealed class PreparedRoute : IDisposable
         };
         Method = MethodCatalog.Create(Route.Method, parts);
         Hierarchy = setup.Hierarchy.AsReadOnly();
+        SetupCost = setup.Cost;
         Parts = parts;
     }
 

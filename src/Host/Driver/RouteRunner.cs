@@ -11,11 +11,20 @@ internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, Solver
     // Within this factor of the target, another route may still gain the missing fraction of a digit.
     private const double NearMiss = 10;
 
+    // No tolerance makes an iteration go further.
+    private const double BestResidual = 1e-16;
+
     // Two digits.
     private const double SubstantialGain = 0.01;
 
+    private const string TooSlow = "It gained digits too slowly to beat a factorization.";
+
     private List<Route> routes = [];
     private int first;
+
+    // What this solve's routes have cost, in the units of FactorRace, and whether the last one gave way to LU.
+    private double spent;
+    private bool hasGivenWay;
 
     /// <summary>The route that a solve would start with.</summary>
     public Route Current =>
@@ -48,6 +57,7 @@ internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, Solver
         }
 
         SolveAttempt? singular = null;
+        spent = 0;
         for (int step = 0; ; step++)
         {
             int index = (first + step) % routes.Count;
@@ -66,8 +76,44 @@ internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, Solver
                 return isHopeless && attempt.Status == SolveStatus.Singular ? attempt : singular ?? attempt;
             }
 
+            if (hasGivenWay)
+            {
+                FactorNext(index);
+            }
+
             iterates.RestoreBest();
         }
+    }
+
+    private int FactorizationAfter(Route route) => routes.FindIndex(
+        routes.FindIndex(other => ReferenceEquals(other, route)) + 1, other => other.Preconditioner.Kind == Preconditioner.Lu);
+
+    // Should LU fail after all, the route that gave way to it goes on.
+    private void FactorNext(int index)
+    {
+        const string Reason = "At its rate the iteration would have cost more than a sparse LU factorization.";
+        int later = FactorizationAfter(routes[index]);
+        var factorization = routes[later] with { Reason = Reason };
+        routes.RemoveAt(later);
+        routes.InsertRange(index + 1, [factorization, routes[index] with { Race = null }]);
+    }
+
+    // A stale set-up is renewed before anything gives way.
+    private Func<double, bool>? RaceOf(Route route)
+    {
+        if (route.Race is not { } race || first > 0 || setups.IsStale || setups.System.IsRefreshed || FactorizationAfter(route) < 0)
+        {
+            return null;
+        }
+
+        var (start, least, before) = (iterates.Residual, iterates.Residual, state.Iterations);
+        return residual =>
+        {
+            least = double.MinNumber(least, residual);
+            spent += FactorRace.CostOf(route);
+            var digits = (Math.Log10(start / least), Math.Log10(least / Math.Max(iterates.Goal, BestResidual)));
+            return hasGivenWay = race.IsLost(route, spent, state.Iterations - before, digits);
+        };
     }
 
     // A route that is already set up goes first, if it is in the plan or needs only the symmetric part.
@@ -115,6 +161,7 @@ internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, Solver
         bool isReused = ReferenceEquals(setups.Route, route);
         int before = state.Iterations;
         PreparedRoute? ready = null;
+        hasGivenWay = false;
         SolveAttempt End(SolveStatus status, string? message = null)
         {
             var attempt = state.Record(route, status, state.Iterations - before, message, isReused);
@@ -130,9 +177,10 @@ internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, Solver
         try
         {
             (ready, isReused) = setups.Prepare(route);
+            spent += isReused ? 0 : ready.SetupCost;
             double start = iterates.Best.Working, inherited = before > 0 ? start : 1;
             var status = Iterate(ready);
-            if (status == SolveStatus.Stagnated && !setups.IsStale && IsMisledBy(inherited))
+            if (status == SolveStatus.Stagnated && !setups.IsStale && !hasGivenWay && IsMisledBy(inherited))
             {
                 iterates.RestoreZero();
                 status = Iterate(ready);
@@ -140,7 +188,8 @@ internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, Solver
 
             var diagnosis = Diagnose(status, isLast);
             setups.Record(diagnosis?.Status ?? status, state.Iterations - before, Math.Log10(start / iterates.Best.Working));
-            return diagnosis is var (cause, message) ? (End(cause, message), true) : (End(status), false);
+            hasGivenWay &= status == SolveStatus.Stagnated;
+            return diagnosis is var (cause, message) ? (End(cause, message), true) : (End(status, hasGivenWay ? TooSlow : null), false);
         }
         catch (SetupException failure)
         {
@@ -186,6 +235,7 @@ internal sealed class RouteRunner(SetupKeeper setups, CycleRunner cycles, Solver
         }
 
         cycles.Monitor.IsIterationCostly = ready.Hierarchy.Count > 0 || ready.Route.IsPolynomial;
+        state.GivesWay = RaceOf(ready.Route);
         return cycles.Run(ready.Method!, Math.Min(ready.Route.Patience, setups.Patience), options.MaxIterations);
     }
 }

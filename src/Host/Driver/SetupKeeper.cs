@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Direct;
 using GpuSelfDual.Methods;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Planning;
@@ -14,6 +15,7 @@ internal sealed class SetupKeeper(ComputeDevice device, SolveState state, Conver
     private const string Refreshed = "The new values were put in place on the device, where the preconditioner was refreshed.";
     private const string Renewed = "The preconditioner of an earlier matrix no longer paid, so a new one was built.";
 
+    private readonly AnalysisCache analyses = new();
     private DeviceSystem? system;
     private PreparedRoute? prepared;
 
@@ -153,6 +155,8 @@ internal sealed class SetupKeeper(ComputeDevice device, SolveState state, Conver
         var setup = new Setup(prepared is null ? device.Root.Child() : device.Root, System.Size, a, entries, state.Inner)
         {
             Outer = outer,
+            Analyses = analyses,
+            Constraints = System.Solved.Constraints,
             Fields = System.Solved.Fields?.Labels(System.Size),
         };
         int followers = entries?.Followers?.Count ?? 0;
@@ -168,7 +172,8 @@ internal sealed class SetupKeeper(ComputeDevice device, SolveState state, Conver
             throw;
         }
 
-        isCostly = route.Preconditioner.Kind is Preconditioner.Multigrid or Preconditioner.Ilu or Preconditioner.Lu;
+        isCostly =
+            route.Preconditioner.Kind is Preconditioner.Multigrid or Preconditioner.Ilu or Preconditioner.Lu or Preconditioner.Saddle;
         int cost = isCostly ? setup.Cost : SetupCosts.TripToHost;
         wear = isCostly || device.IsAccelerator ? new Wear(cost) { IsRefreshed = entries?.Followers?.Count > followers } : null;
         return prepared;

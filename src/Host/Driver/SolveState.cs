@@ -29,6 +29,9 @@ internal sealed class SolveState(IProgress<SolveProgress>? progress, Ranks? rank
     /// <summary>Whether the attempt has used up its patience without gaining a digit.</summary>
     public bool HasStalled { get; private set; }
 
+    /// <summary>Asked after each iteration, with its relative residual, whether the attempt should end as if it had stalled.</summary>
+    public Func<double, bool>? GivesWay { get; set; }
+
     public TimeSpan SetupTime { get; private set; }
 
     public void Begin(TimeSpan? timeLimit, CancellationToken cancellationToken)
@@ -75,7 +78,7 @@ internal sealed class SolveState(IProgress<SolveProgress>? progress, Ranks? rank
             milestone = (Iterations, relativeResidual);
         }
 
-        HasStalled |= Iterations - milestone.Iteration >= patience;
+        HasStalled |= Iterations - milestone.Iteration >= patience || GivesWay?.Invoke(relativeResidual) == true;
         return !HasStalled && Stop.Status is null;
     }
 

@@ -75,6 +75,18 @@ internal abstract class Operator
             });
     }
 
+    public Operator Plus(Operator other, Workspace workspace, int size)
+    {
+        var term = workspace.Vector(size);
+        Action<DeviceVector, DeviceVector> Of(bool transposed) => (x, y) =>
+        {
+            other.Apply(x, term, transposed);
+            Apply(x, y, transposed);
+            y.Add(term);
+        };
+        return From(Of(transposed: false), Of(transposed: true));
+    }
+
     /// <summary>gain·(this operator) + shift·I.</summary>
     public Operator Affine(double gain, double shift)
     {

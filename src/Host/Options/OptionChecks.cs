@@ -47,6 +47,7 @@ internal static class OptionChecks
         CheckMatrices(options, source.Size);
         CheckNullSpace(options.NullSpace ?? [], source.Size);
         CheckStructure(options, source);
+        CheckConstraints(options.Constraints, source);
         CheckCombination(options);
         CheckOperator(options.Weight?.Operator, "weight", options, source.Size);
         CheckOperator(source.Operator, "matrix-free operator", options, source.Size);
@@ -88,6 +89,19 @@ internal static class OptionChecks
             Check(
                 points * block == source.Size,
                 $"The grid {grid} with a block size of {block} has {points * block} unknowns, but the matrix has {source.Size}.");
+        }
+    }
+
+    private static void CheckConstraints(IReadOnlyList<int>? constraints, SystemSource source)
+    {
+        if (constraints is not null)
+        {
+            Check(source.Stored is not null, $"Constraints split the entries of A, which a matrix-free operator does not give.");
+            int outside = constraints.FirstOrDefault(unknown => unknown < 0 || unknown >= source.Size);
+            Check(outside == 0, $"The constraint {outside} is outside 0 to {source.Size - 1}. Unknowns are 0-based.");
+            int count = constraints.Distinct().Count();
+            Check(
+                count > 0 && count < source.Size, $"{count} of the {source.Size} unknowns are constraints. A saddle point has both kinds.");
         }
     }
 
@@ -145,8 +159,8 @@ internal static class OptionChecks
             || (options.Inner == InnerSolver.Auto && options.SymmetricApproximation is null),
             $"Your own weight is applied as it is, so it takes no inner solver and no approximation of As. Drop them.");
         Check(
-            family != MethodFamily.Symmetric || options.Preconditioner != Preconditioner.Sweep,
-            $"{method} needs a symmetric preconditioner, and a sweep is not one. Use Jacobi, line or multigrid.");
+            family != MethodFamily.Symmetric || options.Preconditioner is not (Preconditioner.Sweep or Preconditioner.Saddle),
+            $"{method} needs a symmetric preconditioner, and a sweep or a block triangle is not one. Use Jacobi, line or multigrid.");
         bool isApproximate = options.Inner is InnerSolver.Jacobi or InnerSolver.Line or InnerSolver.Multigrid
             || options.SymmetricApproximation is not null;
         Check(

@@ -86,6 +86,12 @@ public sealed record SolverOptions
     /// </summary>
     public LinearOperator? CustomPreconditioner { get; init; }
 
+    /// <summary>
+    /// The 0-based unknowns that are a saddle point's constraints, such as pressures. They are found without it where their
+    /// diagonal block is zero or tiny.
+    /// </summary>
+    public IReadOnlyList<int>? Constraints { get; init; }
+
     /// <summary>The steps of GMRES between restarts, from 1 to 1,000. The default is 30.</summary>
     public int Restart { get; init; } = 30;
 

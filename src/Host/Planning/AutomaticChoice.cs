@@ -5,6 +5,7 @@ using GpuSelfDual.Recipes;
 using GpuSelfDual.Systems;
 using GpuSelfDual.Vocabulary;
 using GpuSelfDual.Weights;
+using static System.FormattableString;
 
 namespace GpuSelfDual.Planning;
 
@@ -13,6 +14,13 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
 {
     // With incomplete factors GMRES is more robust than BiCGSTAB. Up to this size its 61 vectors take 100 MB.
     private const int LargestForGmres = 200_000;
+
+    // The block preconditioner takes about this long, in the units of FactorRace.
+    private const double SaddleCost = 110;
+
+    // A shift of σ relative to the row, on a graph of depth d, leaves about σd²/7 negative eigenvalues in 2D. Multigrid bears a few.
+    // Beyond that, iterations are a gamble that is worth taking only if LU costs more than the second figure.
+    private const double StrongShift = 100, IndefiniteCost = 2000;
 
     private readonly Measurements measured = make.Measured;
 
@@ -28,6 +36,35 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
 
     /// <summary>The routes when nothing is given.</summary>
     public IEnumerable<Route> Routes()
+    {
+        var direct = EarlyFactorization(SolverMethod.Gmres);
+        var others = AllRoutes().Where(route => direct.Length == 0 || route.Preconditioner.Kind != Preconditioner.Lu);
+        return [.. direct, .. others.Select(route => route with { Race = make.Race })];
+    }
+
+    /// <summary>LU as the first route, where the matrix shows that it will beat any iteration. Otherwise none.</summary>
+    public Route[] EarlyFactorization(SolverMethod method)
+    {
+        string? reason = null;
+        if (system.Solved.Constraints is not null)
+        {
+            bool isCheap = make.Race is not { } race || race.Cost < SaddleCost;
+            reason = isCheap ? "The matrix is a saddle point, whose sparse LU factors cost less than iterating on its blocks." : null;
+        }
+        else if (make.Race is { } race && measured is { IsLines: false, NegativeShift: > 0 and double shift })
+        {
+            bool isHopeless = shift * race.Depth * race.Depth > StrongShift && race.Cost < IndefiniteCost;
+            reason = isHopeless ? "A negative shift makes the matrix strongly indefinite, which leaves a sparse LU factorization." : null;
+        }
+
+        return reason is null ? [] : [.. Factorization(method).Select(route => route with { Reason = reason })];
+    }
+
+    /// <summary>The preconditioners worth trying for a method that the user named. The last can always be built.</summary>
+    public IEnumerable<Route> Preconditioned(SolverMethod method, MethodFamily family) =>
+        family == MethodFamily.Symmetric ? ForSymmetricMethod(method) : ForGeneralMethod(method, family);
+
+    private IEnumerable<Route> AllRoutes()
     {
         if (!measured.IsLines && !measured.IsSymmetric && measured.SuitsJacobiWeight)
         {
@@ -70,10 +107,6 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
         var normal = make.With(SolverMethod.SelfDualCg, Preconditioner.None, LastReason);
         yield return normal with { Weight = new RowWeight(), Patience = Patiences.LastResort };
     }
-
-    /// <summary>The preconditioners worth trying for a method that the user named. The last can always be built.</summary>
-    public IEnumerable<Route> Preconditioned(SolverMethod method, MethodFamily family) =>
-        family == MethodFamily.Symmetric ? ForSymmetricMethod(method) : ForGeneralMethod(method, family);
 
     private IEnumerable<Route> ForSymmetricMethod(SolverMethod method)
     {
@@ -127,6 +160,12 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
         {
             const string Reason = "The matrix is tridiagonal, or made of independent lines.";
             yield return make.With(method, Preconditioner.Line, Reason) with { Patience = Patiences.Exact };
+        }
+
+        if (family != MethodFamily.Normal && system.Solved.Constraints is not null)
+        {
+            string reason = Invariant($"The matrix is a saddle point with {system.Solved.Constraints.Bound.Length:N0} constraints.");
+            yield return make.With(method, Preconditioner.Saddle, reason) with { Patience = Patiences.Saddle };
         }
 
         // A sweep across the wind takes one line after another, which suits a few cores but would leave a GPU idle.

@@ -54,7 +54,7 @@ internal sealed class Measurements
     // This share of the rows may have less. The vertices of quadratic elements have none.
     private const double LightRows = 0.3;
 
-    private readonly List<double> masses = [];
+    private readonly List<double> masses = [], shifts = [];
     private readonly double mass;
     private double largestRow, largestColumn;
 
@@ -71,6 +71,7 @@ internal sealed class Measurements
         }
 
         mass = masses.Order().ElementAt((int)(LightRows * masses.Count));
+        NegativeShift = shifts.Order().ElementAt(shifts.Count / 2);
         if (a.Border is { } border)
         {
             double share = (double)a.RowCount / border.Partition.Size;
@@ -99,6 +100,9 @@ internal sealed class Measurements
 
     /// <summary>Whether it is a time step so short that a hierarchy would not repay its set-up.</summary>
     public bool IsModerateStep => mass >= MassForFactors;
+
+    /// <summary>By what share of its magnitudes a typical row and its column both sum to below zero, as in a Helmholtz problem.</summary>
+    public double NegativeShift { get; }
 
     /// <summary>Whether some row, such as a constraint on a sum, couples far more unknowns than a mesh would.</summary>
     public bool HasDenseRow { get; }
@@ -198,6 +202,7 @@ internal sealed class Measurements
     private void MeasureRow(SparseMatrix a, double scale, int i, double share, GridShape? grid, double[] wind)
     {
         double diagonal = scale * a[i, i], symmetric = 0, skew = 0, own = 0, upwinding = 0, column = 0, sum = Math.Sign(diagonal);
+        double columnSum = sum;
         HasZeroDiagonal |= diagonal == 0;
         HasPositiveDiagonal &= diagonal > 0;
         diagonal = diagonal != 0 ? Math.Abs(diagonal) : Math.Abs(scale) * HostMatrix.LargestMagnitude(a.ValuesOf(i));
@@ -219,6 +224,7 @@ internal sealed class Measurements
             own += Math.Abs(entry);
             column += Math.Abs(mirror);
             sum += entry;
+            columnSum += mirror;
             upwinding += diffusion;
             for (int rest = grid?.Points ?? 0; rest != 0; rest &= rest - 1)
             {
@@ -227,6 +233,7 @@ internal sealed class Measurements
         }
 
         masses.Add(sum / (1 + own));
+        shifts.Add(-Math.Max(sum, columnSum) / (1 + own) is > RoundingSkew and var shift ? shift : 0);
         largestRow = Math.Max(largestRow, own);
         largestColumn = Math.Max(largestColumn, column);
         LargestSymmetric = Math.Max(LargestSymmetric, symmetric);

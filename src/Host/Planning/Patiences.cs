@@ -40,6 +40,9 @@ internal static class Patiences
     /// <summary>The same on a large one, where it is not.</summary>
     public const int LargeSystem = 150;
 
+    /// <summary>The block preconditioner gains little until it has found a few outlying eigenvalues.</summary>
+    public const int Saddle = 150;
+
     /// <summary>A route kept from an earlier matrix, although the plan for this one lacks it.</summary>
     public const int Inherited = 200;
 

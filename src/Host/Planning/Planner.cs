@@ -136,15 +136,30 @@ internal sealed class Planner
 
         bool isSpelledOut = options.Inner != InnerSolver.Auto || options.Iterated is not null || options.ShapesTheWeight
             || Given == Preconditioner.Custom;
-        if (isSpelledOut || system.IsMatrixFree || !make.Measured.HasPositiveDiagonal)
+        if (isSpelledOut || system.IsMatrixFree)
         {
             yield return make.SelfDual(method, inner, options.Iterated == true, AsChosen);
             yield break;
         }
 
-        var knowingTheWind = new SelfDualChoice(system, make).Routes(
-            method, inner, Automatic.Approximations(method, MethodFamily.Transposing), Automatic.Factorization(method));
-        foreach (var route in Given == Preconditioner.Auto ? knowingTheWind : [])
+        var choice = new SelfDualChoice(system, make);
+        bool mayPrecondition = Given == Preconditioner.Auto;
+        var forAnyMatrix = choice.ForAnySymmetricPart(
+            mayPrecondition && method != SolverMethod.SelfDualCg ? Automatic.Factorization(method) : []);
+        if (!make.Measured.HasPositiveDiagonal)
+        {
+            foreach (var route in forAnyMatrix.Append(make.SelfDual(method, inner, isIterated: false, AsChosen)))
+            {
+                yield return route;
+            }
+
+            yield break;
+        }
+
+        var knowingTheWind = choice
+            .Routes(method, inner, Automatic.Approximations(method, MethodFamily.Transposing), Automatic.Factorization(method))
+            .Concat(make.Measured.IsSymmetric || make.Measured.SuitsJacobiWeight ? [] : forAnyMatrix);
+        foreach (var route in mayPrecondition ? knowingTheWind : [])
         {
             yield return route;
         }

@@ -18,6 +18,9 @@ internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string 
     /// <summary>The iterations it may take to gain a digit before the next route is tried.</summary>
     public int Patience { get; init; } = Patiences.Unlimited;
 
+    /// <summary>If set, the route gives way to a later one with LU as soon as that looks the cheaper.</summary>
+    public FactorRace? Race { get; init; }
+
     /// <summary>How As⁻¹ is applied, or null if it is not.</summary>
     public SymmetricInverse? Inverse => (Weight ?? Preconditioner).Layers.OfType<SymmetricInverse>().FirstOrDefault();
 
@@ -44,7 +47,7 @@ internal sealed record Route(SolverMethod Method, Recipe Preconditioner, string 
         + (Preparation is null ? "" : $"; system: {Preparation}");
 
     /// <summary>Whether what was built for one serves the other.</summary>
-    public bool SetsUpLike(Route other) => this with { Reason = other.Reason, Patience = other.Patience } == other;
+    public bool SetsUpLike(Route other) => this with { Reason = other.Reason, Patience = other.Patience, Race = other.Race } == other;
 
     /// <summary>The choice in a few words, such as "BiCgStab with Multigrid".</summary>
     public override string ToString()

@@ -1,6 +1,7 @@
 using GpuSelfDual.Methods;
 using GpuSelfDual.Preconditioners;
 using GpuSelfDual.Recipes;
+using GpuSelfDual.Saddle;
 using GpuSelfDual.Structured;
 using GpuSelfDual.Systems;
 using GpuSelfDual.Vocabulary;
@@ -20,6 +21,11 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
     private readonly Lazy<Measurements> measurements = new(() => new Measurements(system.Solved));
 
     public Measurements Measured => measurements.Value;
+
+    /// <summary>Null where LU is out of reach, or so cheap that no route waits long for it.</summary>
+    public FactorRace? Race { get; } = system is { Ranks: null, IsMatrixFree: false, WholeSize: > SystemSizes.Small }
+        ? new FactorRace(system, options.FactorizationBytes)
+        : null;
 
     private ScaledMatrix? Approximation => options.SymmetricApproximation is { } given ? system.Scaling.Of(given) : null;
 
@@ -46,6 +52,7 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
         Preconditioner.Multigrid => new MultigridCycle(),
         Preconditioner.SymmetricPart => SymmetricPart(method, Inner(mustBeAccurate: false)),
         Preconditioner.Lu => SparseLu.WithScaling(options.FactorizationBytes),
+        Preconditioner.Saddle => new BlockPreconditioner(),
         Preconditioner.Custom => system.Scaling.OfInverse(options.CustomPreconditioner!, "the custom preconditioner"),
         _ => system.Solved.IsUneven && !options.DescribesMatrix && !IsSelfDual(method) ? new Balanced() : new NoPreconditioner(),
     };
@@ -85,10 +92,14 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
 
     /// <summary>A self-dual method preconditioned by B·As·Bᵀ.</summary>
     public Route SelfDual(SolverMethod method, InnerSolver inner, Recipe b, string reason) =>
-        With(method, new SelfDualInverse(b, HasDiagonalWeight: inner == InnerSolver.Jacobi), reason) with
+        With(method, new SelfDualInverse(b, inner == InnerSolver.Jacobi ? Middle.Diagonal : Middle.SymmetricPart), reason) with
         {
             Weight = new OnSymmetricPart(Inverse(method, inner, isIterated: true)),
         };
+
+    /// <summary>The same with the row scales as its weight, which needs nothing of As.</summary>
+    public Route SelfDualByRows(Route plain) =>
+        With(plain.Method, new SelfDualInverse(plain.Preconditioner, Middle.RowSizes), plain.Reason) with { Weight = new RowWeight() };
 
     /// <summary>A fixed-point iteration takes B⁻¹ itself, and any other method the transform that it gives.</summary>
     public Recipe Splitting(MethodFamily family)

@@ -50,6 +50,13 @@ internal sealed class SelfDualChoice(DeviceSystem system, RouteMaker make)
         }
     }
 
+    /// <summary>For the methods that take an indefinite As, where it is no use as a weight.</summary>
+    public IEnumerable<Route> ForAnySymmetricPart(Route[] factorization) => factorization.Select(route => make.SelfDualByRows(route) with
+    {
+        Reason = "The symmetric part is indefinite, so the row scales are the weight, and B is a sparse LU factorization.",
+        Patience = Patiences.SelfDual,
+    });
+
     /// <summary>For the automatic method, once BiCGSTAB has stalled on each of these routes.</summary>
     public IEnumerable<Route> AfterStalls(Route[] stalled)
     {

@@ -16,6 +16,6 @@ internal sealed record SparseLu(long Budget) : Recipe
     public override Operator Build(Setup setup)
     {
         setup.Charge(SetupCosts.CompleteFactors);
-        return DirectSolvers.LuOfEquilibrated(setup.Workspace, setup.Matrix.Csr, Budget);
+        return DirectSolvers.LuOfEquilibrated(setup.Workspace, setup.Matrix.Csr, Budget, setup.Analyses);
     }
 }

@@ -1,5 +1,6 @@
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Processes;
+using GpuSelfDual.Direct;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Methods;
 using GpuSelfDual.Operators;
@@ -54,7 +55,7 @@ internal sealed record SymmetricInverse(InnerSolver Solver, long FactorizationBy
         DiagonalSolver.RequirePositiveDiagonal(workspace, matrix);
         return solver switch
         {
-            InnerSolver.Exact => Exact(workspace, matrix),
+            InnerSolver.Exact => Exact(workspace, matrix, setup.Analyses),
             InnerSolver.Jacobi => DiagonalSolver.Create(workspace, matrix),
             InnerSolver.Line => LineSolver.Create(workspace, matrix, LineSolver.Pivots.KeepPositive).AsSymmetric(),
             InnerSolver.Multigrid => new MultigridCycle().Build(setup).AsSymmetric(),
@@ -88,11 +89,11 @@ internal sealed record SymmetricInverse(InnerSolver Solver, long FactorizationBy
         };
     }
 
-    private Operator Exact(Workspace workspace, HostMatrix matrix) => LineSolver.Strides(matrix).Count switch
+    private Operator Exact(Workspace workspace, HostMatrix matrix, AnalysisCache analyses) => LineSolver.Strides(matrix).Count switch
     {
         0 => DiagonalSolver.Create(workspace, matrix),
         1 => LineSolver.Create(workspace, matrix, LineSolver.Pivots.MustBePositive).AsSymmetric(),
-        _ => DirectSolvers.Cholesky(workspace, matrix.Csr, FactorizationBytes),
+        _ => DirectSolvers.Cholesky(workspace, matrix.Csr, FactorizationBytes, analyses),
     };
 
     // Without pivoting, only the factors of a definite matrix are stable. They are the cheaper, so they are tried first.
@@ -104,7 +105,7 @@ internal sealed record SymmetricInverse(InnerSolver Solver, long FactorizationBy
         }
         catch (SetupException failure) when (failure.Status == SolveStatus.NotPositiveDefinite)
         {
-            return Lu(setup);
+            return DirectSolvers.Ldl(setup.Workspace, setup.Matrix.Csr, FactorizationBytes, setup.Analyses) ?? Lu(setup);
         }
     }
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Direct;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Methods;
 using GpuSelfDual.Operators;
@@ -55,6 +56,11 @@ internal sealed record Setup
 
     /// <summary>Which physical quantity each unknown is, or null if all are of one.</summary>
     public byte[]? Fields { get; init; }
+
+    /// <summary>Null unless the matrix is a saddle point.</summary>
+    public Constraints? Constraints { get; init; }
+
+    public AnalysisCache Analyses { get; init; } = new();
 
     public Operator A => a.Value;
 

@@ -9,5 +9,5 @@ internal static class SetupCosts
 
     public const int IncompleteFactors = 6;
     public const int AlgebraicHierarchy = 10;
-    public const int CompleteFactors = 40;
+    public const int CompleteFactors = 15;
 }

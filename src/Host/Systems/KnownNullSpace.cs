@@ -35,20 +35,31 @@ internal sealed class KnownNullSpace
     public string Note => $"A is singular, so x is one solution of many. {Origin}"
         + (fromSolutions is null ? "." : ", and x is kept free of the null space.");
 
+    private bool IsEnclosed { get; init; }
+
     private string Origin => constants switch
     {
+        _ when IsEnclosed => "Its constraints are fixed only up to a constant, as is the pressure of an enclosed flow",
         0 => "The options give its null space",
         1 => $"The {(basis[0].IsRight ? "rows" : "columns")} of a connected part sum to zero",
         _ => Invariant($"The rows or columns of {constants:N0} connected parts sum to zero"),
     };
 
     /// <summary>The constants on the matrix's floating parts and the user's vectors, or null if there are none.</summary>
-    public static KnownNullSpace? Find(Workspace workspace, SparseMatrix? a, bool mayFloat, IReadOnlyList<double[]>? given, int size)
+    public static KnownNullSpace? Find(
+        Workspace workspace, SparseMatrix? a, bool mayFloat, Constraints? constraints, IReadOnlyList<double[]>? given, int size)
     {
         var basis = a is not null && mayFloat ? FloatingParts.Find(workspace, a) : [];
+        bool isEnclosed = basis.Count == 0 && constraints?.LeaveAConstantFree(workspace.Workers, a!) == true;
+        if (isEnclosed)
+        {
+            bool isLeft = constraints!.LeaveAConstantFree(workspace.Workers, a!.Transpose(workspace.Workers));
+            basis.Add(NullVector.Constant(constraints.Bound, isLeft));
+        }
+
         int constants = basis.Count;
         NullVector.AddGiven(basis, given ?? [], a);
-        return basis.Count > 0 ? new KnownNullSpace(workspace, basis, constants, size) : null;
+        return basis.Count > 0 ? new KnownNullSpace(workspace, basis, constants, size) { IsEnclosed = isEnclosed } : null;
     }
 
     public void RemoveFromResidual(DeviceVector r) => fromResiduals.Apply(r);
@@ -95,7 +106,8 @@ internal sealed class KnownNullSpace
     {
         string which = basis.TrueForAll(vector => vector.IsLeft) ? "is the least-squares solution" : "solves it for the mended b";
         string constant = shift is { } value ? Invariant($" ({value:g6})") : "";
-        string cure = constants == basis.Count
+        string cure = IsEnclosed ? "make the inflow equal the outflow, or leave a side open"
+            : constants == basis.Count
             ? $"make the sources balance: subtract a constant{constant} from b on each part with no fixed value, or fix a value there"
             : "remove from b its part along the null space";
         return Invariant($"A is singular and b is inconsistent by {relativeResidual:0.0e+0} of its norm, so Ax = b has no solution. ")

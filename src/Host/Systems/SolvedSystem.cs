@@ -26,7 +26,7 @@ internal sealed class SolvedSystem
     {
         Size = size;
         Weights = new RowWeights(workspace, null, null, null);
-        NullSpace = KnownNullSpace.Find(workspace, null, mayFloat: false, options.NullSpace, size);
+        NullSpace = KnownNullSpace.Find(workspace, null, mayFloat: false, null, options.NullSpace, size);
         A = Project(a);
     }
 
@@ -67,8 +67,11 @@ internal sealed class SolvedSystem
         }
 
         Fields = stored.Border is null ? StatedStructure.Fields(user.Given, options.BlockSize) : null;
+        Constraints = options.Constraints is { } given ? Constraints.Given(Size, given)
+            : stored.Border is null ? Constraints.Detect(workspace.Workers, Entries.Given)
+            : null;
         Weights = new RowWeights(workspace, rows, reformulation, factors);
-        NullSpace = KnownNullSpace.Find(workspace, Entries.Given, mayFloat, options.NullSpace, Size);
+        NullSpace = KnownNullSpace.Find(workspace, Entries.Given, mayFloat, Constraints, options.NullSpace, Size);
         A = Project(a);
         if (NullSpace is not null)
         {
@@ -105,6 +108,9 @@ internal sealed class SolvedSystem
 
     /// <summary>Null unless there are several unknowns at each point.</summary>
     public FieldLayout? Fields { get; }
+
+    /// <summary>Null unless it is a saddle point.</summary>
+    public Constraints? Constraints { get; }
 
     public RowWeights Weights { get; }
 

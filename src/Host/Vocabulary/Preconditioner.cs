@@ -32,4 +32,7 @@ public enum Preconditioner
 
     /// <summary>The operator in <see cref="SolverOptions.CustomPreconditioner"/>.</summary>
     Custom,
+
+    /// <summary>Multigrid on the blocks of a saddle point, whose split is found or is <see cref="SolverOptions.Constraints"/>.</summary>
+    Saddle,
 }

@@ -13,12 +13,14 @@ internal static class SharedOptions
     {
         (bool IsSet, string Name)[] refused =
         [
-            (options.Preconditioner is Preconditioner.Lu or Preconditioner.Sweep, $"The preconditioner {options.Preconditioner}"),
+            (options.Preconditioner is Preconditioner.Lu or Preconditioner.Sweep or Preconditioner.Saddle,
+                $"The preconditioner {options.Preconditioner}"),
             (options.Inner == InnerSolver.Exact, "The inner solver Exact"),
             (options.Weight is not null, nameof(options.Weight)),
             (options.Splitting is not null, nameof(options.Splitting)),
             (options.SymmetricApproximation is not null, nameof(options.SymmetricApproximation)),
             (options.NullSpace is not null, nameof(options.NullSpace)),
+            (options.Constraints is not null, nameof(options.Constraints)),
             (options.BlockSize is not null, nameof(options.BlockSize)),
             (options.GridSides is not null, nameof(options.GridSides)),
             (options.ComputeErrorBound, nameof(options.ComputeErrorBound)),

@@ -31,7 +31,7 @@ public class PreparedSolverTests
         SolverOptions[] choices =
         [
             .. Cases.Methods.Select(method => cpu with { Method = method }),
-            .. Enum.GetValues<Preconditioner>().Except([Preconditioner.Custom])
+            .. Enum.GetValues<Preconditioner>().Except([Preconditioner.Custom, Preconditioner.Saddle])
                 .Select(preconditioner => cpu with { Preconditioner = preconditioner }),
             .. Enum.GetValues<InnerSolver>().Select(inner => cpu with { Inner = inner }),
             cpu with { ComputeErrorBound = true, Tolerance = 1e-20 },

@@ -142,7 +142,9 @@ public class MethodTests
     public void ASingularSymmetricPartIsNamed()
     {
         var rotation = Dense.ToSparse(new double[,] { { 0, 1 }, { -1, 0 } });
-        var result = SparseSolver.Solve(rotation, [1, 0], Cases.Options("cpu", SolverMethod.SelfDualMinres));
+        var options = Cases.Options("cpu", SolverMethod.SelfDualMinres);
+        SparseSolver.Solve(rotation, [1, 0], options).AssertSolves(rotation, [1, 0]);
+        var result = SparseSolver.Solve(rotation, [1, 0], options with { Inner = InnerSolver.Exact });
         Assert.Equal(SolveStatus.Singular, result.Status);
         Assert.Contains("symmetric part is singular", result.Message);
     }

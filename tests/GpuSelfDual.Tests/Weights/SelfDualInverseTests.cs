@@ -13,7 +13,8 @@ public class SelfDualInverseTests
     private static readonly SolverOptions SdCgn = Cases.Options("cpu", SolverMethod.SelfDualCg);
 
     public static MatrixTheoryData<string, Preconditioner> EveryB => TestDevices.With(
-        Enum.GetValues<Preconditioner>().Where(b => new SolverOptions { Preconditioner = b }.NamesApproximateInverse));
+        Enum.GetValues<Preconditioner>().Except([Preconditioner.Saddle])
+            .Where(b => new SolverOptions { Preconditioner = b }.NamesApproximateInverse));
 
     public static MatrixTheoryData<string, int> CrossWinds => TestDevices.With([0, -70]);
 
@@ -36,7 +37,7 @@ public class SelfDualInverseTests
         using var device = TestDevices.Open("cpu");
         var a = Cases.Flow(5, wind: 40);
         var dense = Dense.Of(a);
-        var inverse = new SelfDualInverse(SparseLu.WithScaling(1 << 20), HasDiagonalWeight: false)
+        var inverse = new SelfDualInverse(SparseLu.WithScaling(1 << 20), Middle.SymmetricPart)
             .Build(new Setup(device.Root, new HostMatrix(device.Root, a))).ToDense(device.Root, a.RowCount);
 
         var selfDual = dense.Transpose() * ((dense + dense.Transpose()) / 2).Inverse() * dense;

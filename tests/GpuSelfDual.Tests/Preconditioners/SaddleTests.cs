@@ -1,0 +1,95 @@
+using GpuSelfDual.Matrices;
+using GpuSelfDual.Operators;
+
+namespace GpuSelfDual.Tests;
+
+public class SaddleTests
+{
+    private static readonly SolverOptions Blocks =
+        TestDevices.Options("cpu") with { Preconditioner = Preconditioner.Saddle, Tolerance = 1e-11 };
+
+    [Theory]
+    [MemberData(nameof(TestDevices.All), MemberType = typeof(TestDevices))]
+    public void EveryDeviceSolvesWithItAndItsTranspose(string device)
+    {
+        foreach (var method in (SolverMethod[])[SolverMethod.BiCgStab, SolverMethod.Qmr, SolverMethod.Gmres])
+        {
+            Solve(Flows.Channel(5, wind: 5), Blocks with { Device = TestDevices.Options(device).Device, Method = method });
+        }
+    }
+
+    [Theory]
+    [InlineData(0, 0)]
+    [InlineData(100, 0)]
+    [InlineData(100, 1e5)]
+    public void IterationsHardlyGrowWithTheGrid(double wind, double mass)
+    {
+        int Count(int side) => Solve(Flows.Channel(side, wind).Map((i, j, value) => i == j ? value + mass : value), Blocks).Iterations;
+        Assert.InRange(Count(96), 1, 2 * Count(24));
+    }
+
+    [Fact]
+    public void OrderRowScalesAndPenaltiesChangeLittle()
+    {
+        var a = Flows.Channel(24, wind: 40);
+        int plain = Solve(a, Blocks).Iterations;
+        int[] order = [.. Enumerable.Range(0, a.RowCount)];
+        new Random(1).Shuffle(order);
+        using var device = TestDevices.Open("cpu");
+        SparseMatrix[] relatives =
+        [
+            new Permutation(order).Apply(device.Root, a),
+            a.Map((i, _, value) => value * Math.Pow(-10, (i * 7 % 13) - 6)),
+            a.Map((i, j, value) => i == j && i % 23 == 0 && i < 24 * 23 && i % 2 == 0 ? 1e30 : value),
+            1e150 * a,
+            -1e-150 * a,
+            a - (1e-9 * SparseMatrix.Identity(a.RowCount)),
+        ];
+        Assert.All(relatives, relative => Assert.InRange(Solve(relative, Blocks).Iterations, 1, 2 * plain));
+    }
+
+    [Theory]
+    [InlineData(Preconditioner.Saddle)]
+    [InlineData(Preconditioner.Auto)]
+    public void AnEnclosedFlowGetsThePressureWithNoMean(Preconditioner preconditioner)
+    {
+        var (a, options) = (Flows.Enclosed(16, wind: 20), Blocks with { Preconditioner = preconditioner });
+        double[] x = a.RandomB();
+        double mean = x[^256..].Average();
+        x = [.. x[..^256], .. x[^256..].Select(pressure => pressure - mean)];
+        double[] b = a.Multiply(x);
+        Dense.AssertClose(x, SparseSolver.Solve(a, b, options).X, 1e-6);
+
+        b[^1] += 1;
+        var leaking = SparseSolver.Solve(a, b, options);
+        Assert.Equal(SolveStatus.Singular, leaking.Status);
+        Assert.Contains("inflow", leaking.Message);
+    }
+
+    [Fact]
+    public void AStabilizedSystemNeedsItsSplit()
+    {
+        var a = Flows.Channel(16, wind: 20);
+        int[] pressures = [.. Enumerable.Range(a.RowCount - 255, 255)];
+        a -= SparseMatrix.FromTriplets(a.RowCount, a.RowCount, pressures, pressures, [.. pressures.Select(_ => 0.5)]);
+        Assert.Contains("Say which", SparseSolver.Solve(a, a.RandomB(), Blocks).Message);
+        Assert.InRange(Solve(a, Blocks with { Constraints = pressures }).Iterations, 1, 40);
+        Assert.Contains("0-based", Assert.Throws<ArgumentException>(() => Solve(a, Blocks with { Constraints = [a.RowCount] })).Message);
+    }
+
+    [Fact]
+    public void BeyondLusBudgetAutoTakesTheBlocks()
+    {
+        var result = Solve(Flows.Channel(90, wind: 20), Blocks with { Preconditioner = Preconditioner.Auto, FactorizationBytes = 1 << 20 });
+        Assert.Equal(Preconditioner.Saddle, Assert.Single(result.Attempts).Preconditioner);
+    }
+
+    private static SolveResult Solve(SparseMatrix a, SolverOptions options)
+    {
+        double[] x = [.. Enumerable.Range(0, a.RowCount).Select(i => 2 + Math.Sin(0.01 * i))];
+        var result = SparseSolver.Solve(a, a.Multiply(x), options);
+        Assert.True(result.Converged, $"{result}");
+        Dense.AssertClose(x, result.X, 1e-4);
+        return result;
+    }
+}
