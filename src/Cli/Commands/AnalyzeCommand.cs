@@ -35,7 +35,7 @@ internal sealed class AnalyzeCommand : ToolCommand
             analysis = MatrixAnalysis.Of(input.Matrix, device.Read(call), call.Cancellation);
         }
 
-        call.Report(() => ToJson(analysis), output => Write(output, input, analysis));
+        call.Report(() => ToJson(analysis, call.Notes), output => Write(output, input, analysis, call.Notes));
         return ExitCode.Success;
     }
 
@@ -50,7 +50,7 @@ internal sealed class AnalyzeCommand : ToolCommand
         ("kappa2", "kappa_2, a bound on it", analysis.Kappa2),
     ];
 
-    private static JsonObject ToJson(MatrixAnalysis analysis) => new()
+    private static JsonObject ToJson(MatrixAnalysis analysis, List<string> notes) => new()
     {
         ["unknowns"] = analysis.Size,
         ["nonzeros"] = analysis.NonZeroCount,
@@ -73,10 +73,10 @@ internal sealed class AnalyzeCommand : ToolCommand
             ["reason"] = analysis.RecommendationReason,
         },
         ["device"] = analysis.Device,
-        ["notes"] = analysis.Notes.ToJson(note => note),
+        ["notes"] = notes.Concat(analysis.Notes).ToJson(note => note),
     };
 
-    private static void Write(TextWriter output, InputSystem input, MatrixAnalysis analysis)
+    private static void Write(TextWriter output, InputSystem input, MatrixAnalysis analysis, List<string> notes)
     {
         string?[] structure =
         [
@@ -94,7 +94,7 @@ internal sealed class AnalyzeCommand : ToolCommand
             + $"{(analysis.IsSymmetricPartDominant ? "" : "not ")}diagonally dominant");
         output.Field("recommended", MethodFlags.Spell(analysis.RecommendedOptions));
         output.Field("why", analysis.RecommendationReason);
-        output.Notes(analysis.Notes);
+        output.Notes(notes.Concat(analysis.Notes));
 
         var table = new TextTable("quantity", "Lanczos estimate");
         foreach (var (_, label, value) in Estimates(analysis))

@@ -45,12 +45,12 @@ internal sealed class CompareCommand : ToolCommand
         OutputPaths.Check(call, [history, plot], system.Inputs(call));
         PlotFile.Check(call.Get(plot));
         var (input, rows) = Compare(call);
-        var json = new JsonObject { ["results"] = rows.ToJson(ToJson), ["notes"] = input.Notes.ToJson(note => note) };
+        var json = new JsonObject { ["results"] = rows.ToJson(ToJson), ["notes"] = input.Notes.Concat(call.Notes).ToJson(note => note) };
         call.Report(() => input.AddTo(json), output =>
         {
             output.Field("system", input.Description);
             output.Field("device", rows.Select(row => row.Summary?.Worst.Device).FirstOrDefault(name => name is not null));
-            output.Notes(input.Notes);
+            output.Notes(input.Notes.Concat(call.Notes));
             Write(output, rows);
             output.Wrote(call, history, plot);
         });

@@ -3,6 +3,7 @@ using GpuSelfDual.Cli.Input;
 using GpuSelfDual.Cli.Output;
 using GpuSelfDual.Cli.Parsing;
 using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Cli.Solving;
 using GpuSelfDual.Formats.Output;
 
 namespace GpuSelfDual.Cli.Commands;
@@ -43,6 +44,7 @@ internal sealed class GenerateCommand : ToolCommand
         }
 
         OutputPaths.Check(call, [matrix, rightHandSide, solution]);
+        Array.ForEach([matrix, rightHandSide, solution], output => SolutionFile.WarnOfName(call, call.Get(output)));
         BuiltProblem problem;
         using (var progress = new ProgressBar(call.Terminal))
         {

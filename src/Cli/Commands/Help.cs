@@ -1,12 +1,13 @@
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
+using System.Text.RegularExpressions;
 using GpuSelfDual.Cli.Parsing;
 using GpuSelfDual.Cli.Running;
 
 namespace GpuSelfDual.Cli.Commands;
 
 /// <summary>Prints help with examples first and the options in groups, which the parser's own layout cannot.</summary>
-internal sealed class Help : SynchronousCommandLineAction
+internal sealed partial class Help : SynchronousCommandLineAction
 {
     private const int NameWidth = 30;
 
@@ -21,6 +22,11 @@ internal sealed class Help : SynchronousCommandLineAction
         Prose.Write(output, "", command.Description!);
         if (command is ToolCommand tool)
         {
+            if (tool.Options.Select(option => option.Description).Append(tool.Description).Any(text => MentionsAPart().IsMatch(text ?? "")))
+            {
+                Prose.Write(output, "", "As = (A + A')/2 is the symmetric part of A, and Aa = (A - A')/2 its skew part.");
+            }
+
             WriteCommand(output, tool);
         }
         else
@@ -30,6 +36,9 @@ internal sealed class Help : SynchronousCommandLineAction
 
         return 0;
     }
+
+    [GeneratedRegex(@"\bA[sa]\b")]
+    private static partial Regex MentionsAPart();
 
     private static void WriteRoot(TextWriter output, ToolCommand[] commands)
     {

@@ -36,7 +36,7 @@ internal sealed class SolveCommand : ToolCommand
     private readonly Option<int?> repeat =
         Flag.Count("--repeat", "Set up and solve from scratch N times, and report the last.", 1);
     private readonly Option<string?> solution =
-        Flag.MainOutput("Write x: as .npy, .csv, .tsv or .txt, and otherwise as Matrix Market.");
+        Flag.MainOutput("Write x: as .npy, .csv, .tsv or .txt, as .vti for a grid, and otherwise as Matrix Market.");
     private readonly Option<string?> history = Flag.Output("--history", "Write the residual of each iteration as CSV.");
     private readonly Option<bool> hierarchy = Flag.Switch("--hierarchy", "List the rows, entries and bytes of each multigrid level.");
     private readonly Option<bool> mpi = Flag.Switch("--mpi", "Share the solve among the ranks that mpirun has started.");
@@ -56,7 +56,7 @@ internal sealed class SolveCommand : ToolCommand
         weight = new WeightFlags(this);
         iteration = new IterationFlags(this);
         device = new DeviceFlags(this);
-        AddGroup(SystemFlags.Group, guess.File, guess.Column, nullSpace.File, nullSpace.Column, constraints.File, constraints.Column);
+        AddGroup(SystemFlags.Group, [.. guess.All, .. nullSpace.All, .. constraints.All]);
         AddGroup("Iteration", reduction, errorBound, errorBoundTolerance, repeat);
         AddGroup("Device and limits", mpi);
         AddGroup(OutputGroup, solution, history, plot, hierarchy);
@@ -81,6 +81,7 @@ internal sealed class SolveCommand : ToolCommand
         {
             options = weight.Apply(call, options, system.Reader);
             input = system.Load(call, progress);
+            SolutionFile.Check(call, call.Get(solution), input);
             options = options with
             {
                 NullSpace = system.Reader.Columns(call, nullSpace, input.Size),
@@ -89,7 +90,7 @@ internal sealed class SolveCommand : ToolCommand
                     : null,
             };
             double[][]? guesses = ReadGuesses(call, input.Size, input.RightHandSides.Count, null);
-            notes.AddRange(input.Notes);
+            notes.AddRange([.. input.Notes, .. call.Notes]);
             if (MpiLibrary.LaunchedRanks is > 1 and int copies)
             {
                 notes.Add(Invariant($"An MPI launcher started {copies} copies, and each solves the whole system. Add --mpi to share it."));
@@ -122,13 +123,14 @@ internal sealed class SolveCommand : ToolCommand
                 if (shared.IsFirst)
                 {
                     CheckPaths(call);
+                    SolutionFile.Check(call, call.Get(solution), input: null);
                 }
 
                 var rows = system.LoadRows(call, world);
                 var chosen = weight.Apply(call, ReadOptions(call), system.Reader);
                 return (chosen, rows, ReadGuesses(call, (int)rows.Rows.Size, rows.RightHandSides.Count, world));
             });
-            List<string> notes = [.. input.Notes];
+            List<string> notes = [.. input.Notes, .. call.Notes];
             var solve = Repeat(call, notes, _ => shared.Run(input, options, guesses, call.Cancellation));
             if (call.Get(solution) is { } path)
             {
@@ -234,7 +236,7 @@ internal sealed class SolveCommand : ToolCommand
     {
         if (call.Get(solution) is { } path)
         {
-            VectorFile.WriteColumns(path, solve.Solutions);
+            SolutionFile.Write(path, input, solve.Solutions);
         }
 
         var columns = solve.Summary.Columns;

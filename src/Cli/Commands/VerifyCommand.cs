@@ -33,7 +33,7 @@ internal sealed class VerifyCommand : ToolCommand
     {
         system = new SystemFlags(this);
         device = new DeviceFlags(this);
-        AddGroup(SystemFlags.Group, solution.File, solution.Column, tolerance);
+        AddGroup(SystemFlags.Group, [.. solution.All, tolerance]);
     }
 
     public override IReadOnlyList<string> PromisedFields => ["relativeResidual", "energyErrorBound"];
@@ -46,7 +46,7 @@ internal sealed class VerifyCommand : ToolCommand
             () =>
             {
                 var json = input.AddTo(ToJson(checks));
-                json["notes"] = Notes(input, checks).ToJson(note => note);
+                json["notes"] = Notes(input, checks).Concat(call.Notes).ToJson(note => note);
                 return json;
             },
             output =>
@@ -58,7 +58,7 @@ internal sealed class VerifyCommand : ToolCommand
                     Write(output, check);
                 }
 
-                output.Notes(Notes(input, checks));
+                output.Notes(Notes(input, checks).Concat(call.Notes));
             });
         if (!isMet)
         {

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Problems;
 
 namespace GpuSelfDual.Cli.Input;
@@ -25,6 +26,15 @@ internal sealed record InputSystem(string Name, SparseMatrix Matrix, IReadOnlyLi
 
     public static string NameOf(string problem, Grid grid) =>
         $"{problem} ({string.Join(" x ", Enumerable.Range(0, grid.Dimensions).Select(axis => Invariant($"{grid.PointsAlong(axis)}")))})";
+
+    /// <summary>The points along each axis of the 2D or 3D grid that the matrix shows, or null.</summary>
+    public int[]? DetectSides()
+    {
+        using var host = SolverDevice.Cpu.Open(threads: 1);
+        return Size > 0 && new HostMatrix(host.Root, Matrix).Grid is { } grid
+            ? grid.Nz > 1 ? [grid.Nx, grid.Ny, grid.Nz] : [grid.Nx, grid.Ny]
+            : null;
+    }
 
     public JsonObject AddTo(JsonObject json) => Facts.AddTo(json);
 }

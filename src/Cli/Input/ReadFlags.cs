@@ -16,20 +16,32 @@ internal sealed class ReadFlags
     private readonly Option<char?> decimalSeparator = Flag.Of<char?>(
         "--decimal-separator",
         "MARK",
-        "'.' or ',' in text and CSV vectors.",
+        "'.' or ',' in text and CSV files.",
         text => Values.Choice<char>(text, [('.', "."), (',', ",")]));
 
     private readonly Option<int?> headerLines =
         Flag.Count("--header-lines", "The lines above the numbers in text and CSV vectors.", 0);
 
+    private readonly Option<bool> keepRowNumbers = Flag.Switch("--keep-row-numbers", "Take a first column that counts the rows as data.");
+
+    private readonly Option<string?> matrixName =
+        Flag.Of<string?>("--matrix-name", "NAME", "Which array of MATRIX to read, if it has several.", text => text);
+
     public ReadFlags(ToolCommand command, bool readsVectors) => command.AddGroup(
-        "Reading files", readsVectors ? [maxBytes, maxEmptyRows, decimalSeparator, headerLines] : [maxBytes, maxEmptyRows]);
+        "Reading files",
+        [matrixName, maxBytes, maxEmptyRows, decimalSeparator, keepRowNumbers, .. readsVectors ? [headerLines] : Array.Empty<Option>()]);
 
     public SystemFile System(Invocation call, string path) =>
-        Read(call, path, null, options => MatrixFile.ReadSystem(path, options, call.Cancellation));
+        Read(
+            call, path, null, options => MatrixFile.ReadSystem(path, options with { ArrayName = call.Get(matrixName) }, call.Cancellation));
+
+    /// <summary>A matrix other than A.</summary>
+    public SparseMatrix Matrix(Invocation call, string path) =>
+        Read(call, path, null, options => MatrixFile.ReadSystem(path, options, call.Cancellation)).Matrix;
 
     public RowBlock Rows(Invocation call, string path, MpiCommunicator world) =>
-        Read(call, path, null, options => MatrixFile.ReadRows(path, world.Rank, world.Size, options, call.Cancellation));
+        Read(call, path, null, options => MatrixFile.ReadRows(
+            path, world.Rank, world.Size, options with { ArrayName = call.Get(matrixName) }, call.Cancellation));
 
     /// <summary>The columns of a vector file, or a rank's share of them. Null if none is named.</summary>
     public double[][]? Columns(Invocation call, VectorFlag flag, int length, MpiCommunicator? world = null) => call.Get(flag.File) switch
@@ -39,6 +51,7 @@ internal sealed class ReadFlags
             : VectorFile.ReadShare(path, length, (world.Rank, world.Size), options, call.Cancellation)),
         _ when call.Has(flag.Column) =>
             throw new UsageException($"{flag.Column.Name} picks a column of {flag.File.Name}, which is not given."),
+        _ when call.Has(flag.Name) => throw new UsageException($"{flag.Name.Name} picks an array of {flag.File.Name}, which is not given."),
         _ => null,
     };
 
@@ -51,23 +64,17 @@ internal sealed class ReadFlags
             {
                 MaxBytes = call.Get(maxBytes) ?? defaults.MaxBytes,
                 MaxEmptyRows = call.Get(maxEmptyRows) ?? defaults.MaxEmptyRows,
-                DecimalSeparator = vector is null ? null : call.Get(decimalSeparator),
+                DecimalSeparator = call.Get(decimalSeparator),
                 HeaderLines = vector is null ? null : call.Get(headerLines),
                 ColumnNumber = vector is null ? null : call.Get(vector.Column),
+                ArrayName = vector is null ? null : call.Get(vector.Name),
+                KeepRowNumbers = call.Get(keepRowNumbers),
+                OnNote = note => call.Notes.Add(WithFlags(note, vector)),
             });
         }
         catch (MatrixFileException error)
         {
-            (string Property, Option? Flag)[] flags =
-            [
-                (nameof(ReadOptions.MaxBytes), maxBytes),
-                (nameof(ReadOptions.MaxEmptyRows), maxEmptyRows),
-                (nameof(ReadOptions.DecimalSeparator), decimalSeparator),
-                (nameof(ReadOptions.HeaderLines), headerLines),
-                (nameof(ReadOptions.ColumnNumber), vector?.Column),
-            ];
-            throw new UsageException(flags.Aggregate(error.Message, (message, pair) =>
-                message.Replace($"{nameof(ReadOptions)}.{pair.Property}", pair.Flag?.Name, StringComparison.Ordinal)));
+            throw new UsageException(WithFlags(error.Message, vector));
         }
         catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -76,6 +83,24 @@ internal sealed class ReadFlags
                 : "Check the path.";
             throw new UsageException($"Cannot read {path}: the file does not exist.{NearbyFile(path)} {hint}");
         }
+    }
+
+    // The count of header lines is the vectors' alone: it would drop entries of a matrix that has none.
+    private string WithFlags(string text, VectorFlag? vector)
+    {
+        (string Property, Option? Flag)[] flags =
+        [
+            (nameof(ReadOptions.MaxBytes), maxBytes),
+            (nameof(ReadOptions.MaxEmptyRows), maxEmptyRows),
+            (nameof(ReadOptions.DecimalSeparator), decimalSeparator),
+            (nameof(ReadOptions.HeaderLines), headerLines),
+            (nameof(ReadOptions.ColumnNumber), vector?.Column),
+            (nameof(ReadOptions.ArrayName), vector?.Name ?? matrixName),
+            (nameof(ReadOptions.KeepRowNumbers), keepRowNumbers),
+        ];
+        text = vector is null ? text.Replace("set ReadOptions.HeaderLines", "start it with #", StringComparison.Ordinal) : text;
+        return flags.Aggregate(text, (message, pair) =>
+            message.Replace($"{nameof(ReadOptions)}.{pair.Property}", pair.Flag?.Name, StringComparison.Ordinal));
     }
 
     private static string NearbyFile(string path)

@@ -14,7 +14,7 @@ internal sealed class SystemFlags
 
     private readonly Argument<string?> matrix = new("MATRIX")
     {
-        Description = "A Matrix Market, Harwell-Boeing, .npz or .npy file, plain or gzipped.",
+        Description = "Matrix Market, Harwell-Boeing, .npz, .npy, .mat, PETSc, Octave, .tar, triplets or CSV, plain or gzipped.",
         Arity = ArgumentArity.ZeroOrOne,
     };
 
@@ -27,8 +27,8 @@ internal sealed class SystemFlags
         if (hasRightHandSide)
         {
             rightHandSide =
-                new("--rhs", "The right-hand sides, one a column: Matrix Market, .npy, text or CSV. Default: A times ones.");
-            command.AddGroup(Group, rightHandSide.File, rightHandSide.Column);
+                new("--rhs", "The right-hand sides, one a column, in any of those formats. Default: A times ones.");
+            command.AddGroup(Group, [.. rightHandSide.All]);
         }
 
         problems = new ProblemFlags(command);

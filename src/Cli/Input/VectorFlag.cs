@@ -3,12 +3,17 @@ using GpuSelfDual.Cli.Running;
 
 namespace GpuSelfDual.Cli.Input;
 
-/// <summary>A file of vectors, and the flag that picks one of its columns.</summary>
+/// <summary>A file of vectors, and the flags that pick one of its arrays or columns.</summary>
 internal sealed class VectorFlag(string name, string description)
 {
     public Option<string?> File { get; } = Flag.Input(name, description);
 
     public Option<int?> Column { get; } = Flag.Count($"{name}-column", $"Read only this column of {name}, counted from 1.", 1);
+
+    public Option<string?> Name { get; } = Flag.Of<string?>(
+        $"{name}-name", "NAME", $"Which array of {name} to read, if it has several.", text => text);
+
+    public Option[] All => [File, Column, Name];
 
     public UsageException Mismatch(int columns, int rightHandSides) => new(
         $"{name} has {Prose.Count(columns, "column")} for {Prose.Count(rightHandSides, "right-hand side")}. "

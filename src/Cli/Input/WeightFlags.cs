@@ -41,7 +41,7 @@ internal sealed class WeightFlags
 
     public SolverOptions Apply(Invocation call, SolverOptions options, ReadFlags reader)
     {
-        SparseMatrix? Read(Option<string?> file) => call.Get(file) is { } path ? reader.System(call, path).Matrix : null;
+        SparseMatrix? Read(Option<string?> file) => call.Get(file) is { } path ? reader.Matrix(call, path) : null;
         return options with
         {
             Weight = Named(call) ?? (Read(matrix) is { } own ? Weight.Custom(own) : null),

@@ -7,7 +7,10 @@ namespace GpuSelfDual.Cli.Plots;
 /// <summary>Residual histories on a logarithmic scale.</summary>
 internal static class ConvergencePanel
 {
-    private const int MostMarkers = 60, MostLegendEntries = 16, MostTicks = 12;
+    private const int MostMarkers = 60, MostLegendEntries = 16, MostTicks = 12, MostRims = 4, Rim = 4;
+
+    // Curves this near, in decades, are one line to the eye.
+    private const double Indistinct = 0.05;
 
     // An exact zero, or a diverging method, would otherwise flatten every other curve.
     private const double LeastExponent = -17, GreatestExponent = 6;
@@ -24,6 +27,11 @@ internal static class ConvergencePanel
             line.LineWidth = 2;
             line.LinePattern = index < plot.Add.Palette.Colors.Length ? LinePattern.Solid : LinePattern.DenselyDashed;
             line.MarkerSize = longest <= MostMarkers ? 6 : 0;
+
+            // A curve is wider by a rim for each later one that would hide it.
+            int covers = Math.Min(MostRims, exponents.Skip(index + 1).Count(later => Covers(later, curve)));
+            line.LineWidth += Rim * covers;
+            line.MarkerSize += line.MarkerSize > 0 ? Rim * covers : 0;
         }
 
         if (tolerance > 0)
@@ -47,6 +55,10 @@ internal static class ConvergencePanel
         plot.ShowLegend(EmptiestCorner(curves.Zip(exponents).SelectMany(pair => pair.Second.Select((exponent, i) =>
             ((pair.First.FirstIteration + i) / Math.Max(longest, 1.0), (exponent - bottom) / (top - bottom)))).ToArray()));
     }
+
+    // Equal methods part ways in their last steps, where rounding decides.
+    private static bool Covers(double[] later, double[] curve) =>
+        2 * curve.Zip(later).Count(pair => Math.Abs(pair.First - pair.Second) < Indistinct) > curve.Length + 1;
 
     // The points are shares of the width and height.
     private static Alignment EmptiestCorner((double X, double Y)[] points) => new[]

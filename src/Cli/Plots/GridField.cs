@@ -1,5 +1,4 @@
 using GpuSelfDual.Cli.Input;
-using GpuSelfDual.Matrices;
 
 namespace GpuSelfDual.Cli.Plots;
 
@@ -18,10 +17,7 @@ internal sealed record GridField(double[] Values, (int X, int Y, int Z) Sides, b
             return new GridField(x, (Side(0), Side(1), Side(2)), IsOnUnitDomain: true);
         }
 
-        using var host = SolverDevice.Cpu.Open(threads: 1);
-        return new HostMatrix(host.Root, system.Matrix).Grid is { } shape
-            ? new GridField(x, (shape.Nx, shape.Ny, shape.Nz), false)
-            : null;
+        return system.DetectSides() is [var nx, var ny, .. var rest] ? new GridField(x, (nx, ny, rest is [var nz] ? nz : 1), false) : null;
     }
 
     /// <summary>The value on the middle plane.</summary>

@@ -8,6 +8,9 @@ internal sealed record Invocation(ParseResult Parsed, Terminal Terminal, bool Wa
     /// <summary>Whether standard output carries a data file, so that the report must go to standard error.</summary>
     public bool IsOutputTaken { get; set; }
 
+    /// <summary>What readers have assumed, for the report.</summary>
+    public List<string> Notes { get; } = [];
+
     public T? Get<T>(Option<T> option) => Parsed.GetValue(option);
 
     public T? Get<T>(Argument<T> argument) => Parsed.GetValue(argument);

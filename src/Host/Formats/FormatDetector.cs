@@ -10,10 +10,33 @@ internal static class FormatDetector
     public static FileContent Read(string path, ShapeRequest request, ReadOptions? options, CancellationToken token)
     {
         using var input = new InputFile(path, options ?? new ReadOptions(), token);
+        var content = Read(input, request);
+        return input.Options.ArrayName is { } name && !input.HasNamedArrays
+            ? throw input.Error(null, $"ReadOptions.ArrayName is {InputFile.Quote(name)}, but the file holds one array with no name.")
+            : content;
+    }
+
+    private static FileContent Read(InputFile input, ShapeRequest request)
+    {
         var head = input.Content.Head;
         if (head is [(byte)'P', (byte)'K', 3, 4, ..])
         {
-            return new FileContent(NpzReader.Read(input, request));
+            return NpzReader.Read(input, request);
+        }
+
+        if (MatlabReader.IsIn(head))
+        {
+            return MatlabReader.Read(input, request);
+        }
+
+        if (PetscReader.IsIn(head))
+        {
+            return new PetscReader(input, request).Read();
+        }
+
+        if (TarArchive.IsIn(head))
+        {
+            return TarArchive.Read(input, request);
         }
 
         if (head.StartsWith(NpyArray.Magic))
@@ -21,7 +44,7 @@ internal static class FormatDetector
             return new FileContent(new NpyArray(input, input.Content, input.MaxLength).ReadDense(request));
         }
 
-        if (DescribeForeign(head) is { } description)
+        if (ForeignFormats.Describe(head) is { } description)
         {
             throw input.Error(null, $"This is {description}.");
         }
@@ -58,23 +81,8 @@ internal static class FormatDetector
             return HarwellBoeingReader.Read(lines, request);
         }
 
-        return request.IsVectors
-            ? new FileContent(TableReader.Read(lines, request))
-            : throw input.Error(1, $"The file has neither a Matrix Market banner nor a whole Harwell-Boeing header. A list of "
-                + $"1-based 'row column value' lines needs '%%MatrixMarket matrix coordinate real general' and a line 'rows "
-                + $"columns entries' above it.");
+        return OctaveReader.IsIn(lines.Head) && input.Options.HeaderLines is null
+            ? new OctaveReader(lines, request).Read()
+            : new FileContent(TableLayout.Read(lines, request));
     }
-
-    private static string? DescribeForeign(ReadOnlySpan<byte> head) => head switch
-    {
-        [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] => "bzip2 data. Decompress it first",
-        [0xFD, (byte)'7', (byte)'z', ..] => "xz data. Decompress it first",
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => "Zstandard data. Decompress it first",
-        [0x1F, 0x8B, ..] => "gzip data inside gzip data. Decompress it once first",
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => "an Excel workbook. Save the sheet as CSV",
-        [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => "an HDF5 file. Export the data as Matrix Market, .npz or .npy",
-        _ when head.StartsWith("MATLAB "u8) && head.Contains((byte)0) => "a MATLAB file. Export the data as Matrix Market",
-        _ when head.Length > 512 && head[257..].StartsWith("ustar"u8) => "a tar archive. Unpack it and pass the file inside",
-        _ => null,
-    };
 }

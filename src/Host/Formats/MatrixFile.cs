@@ -5,8 +5,8 @@ using GpuSelfDual.Formats.Output;
 namespace GpuSelfDual;
 
 /// <summary>
-/// Reads Matrix Market, Harwell-Boeing, SciPy .npz and NumPy .npy matrices, plain or gzipped, and writes Matrix Market.
-/// The content tells the format, whatever the file's name.
+/// Reads Matrix Market, Harwell-Boeing, NumPy, SciPy, MATLAB, Octave, PETSc, tar and text files, plain or gzipped, and writes
+/// Matrix Market. The content tells the format, whatever the file's name.
 /// </summary>
 public static class MatrixFile
 {

@@ -20,6 +20,8 @@ public sealed class ReaderFuzzTests : FileTest
         Samples.Npy<double>("<f8", "3, 1", [1, 2, 3]),
         "Title;\nb1;\"b 2\"\n1,5;2\n;\n-3;1.234,5\n7;8\n"u8.ToArray(),
         ",b\n0,1.5\n1,2\n2,1e3\n"u8.ToArray(),
+        .. ToolSamples.WithVectors.Values,
+        .. ToolSamples.Alone.Values,
     ];
 
     private static readonly string[] Insertions =

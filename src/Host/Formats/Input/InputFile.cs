@@ -9,6 +9,7 @@ internal sealed class InputFile : IDisposable
     public const int MaxInflation = 1032;
 
     private readonly string path;
+    private readonly string member = "";
     private readonly FileStream file;
     private readonly StrictGzipStream? gzip;
 
@@ -39,6 +40,17 @@ internal sealed class InputFile : IDisposable
         }
     }
 
+    /// <summary>A file within an archive. It is not disposed.</summary>
+    public InputFile(InputFile archive, string name, Stream content)
+    {
+        (path, file, Options, Cancellation) = (archive.path, archive.file, archive.Options, archive.Cancellation);
+        member = $"In {Quote(name)}: ";
+        Content = new PeekStream(this, content);
+    }
+
+    /// <summary>Whether the format has a use for <see cref="ReadOptions.ArrayName"/>.</summary>
+    public bool HasNamedArrays { get; private set; }
+
     public ReadOptions Options { get; }
 
     public CancellationToken Cancellation { get; }
@@ -62,7 +74,15 @@ internal sealed class InputFile : IDisposable
 
     public static string Quote(ReadOnlySpan<byte> text) => Quote(Encoding.UTF8.GetString(text[..Math.Min(text.Length, 200)]));
 
-    public MatrixFileException Error(long? line, InvariantText cause) => new(path, line, cause.Finish());
+    public MatrixFileException Error(long? line, InvariantText cause) => new(path, line, member + cause.Finish());
+
+    public void Note(InvariantText remark) => Options.OnNote?.Invoke($"{path}: {remark.Finish()}");
+
+    public string? TakeArrayName()
+    {
+        HasNamedArrays = true;
+        return Options.ArrayName;
+    }
 
     public MatrixFileException ComplexError(long? line) =>
         Error(line, $"The file holds complex numbers, but only real ones are supported. Store the equivalent real system.");

@@ -1,6 +1,6 @@
 namespace GpuSelfDual;
 
-/// <summary>Size limits for reading a file, and answers to what a text or CSV file of vectors may leave open.</summary>
+/// <summary>Size limits for reading a file, and answers to what a text or CSV file or an archive may leave open.</summary>
 public sealed record ReadOptions
 {
     /// <summary>
@@ -46,6 +46,15 @@ public sealed record ReadOptions
         get;
         init => field = value is null or > 0 ? value : throw OutOfRange(nameof(ColumnNumber), "1 or more");
     }
+
+    /// <summary>Which array to read, where a file holds several that would do. The error for such a file lists their names.</summary>
+    public string? ArrayName { get; init; }
+
+    /// <summary>Whether a table's first column is data even if it counts 0, 1, 2 or 1, 2, 3, as row numbers do.</summary>
+    public bool KeepRowNumbers { get; init; }
+
+    /// <summary>Told of each assumption that a reader makes, such as that a column holds row numbers.</summary>
+    public Action<string>? OnNote { get; init; }
 
     private static ArgumentOutOfRangeException OutOfRange(string name, string allowed) => new(name, $"{name} must be {allowed}.");
 }

@@ -46,12 +46,12 @@ internal sealed class FortranSection(LineReader lines, FortranFormat format, lon
         (position, count) = (0, (int)Math.Min(format.PerLine, total - delivered));
 
         // Numbers end at the right of their fields, so a last line that falls short of the others has lost digits.
-        if (lines.LacksLineEnd && line.Length < count * widthSeen)
+        if (lines.LacksLineEnd && line.Length + format.Gap < count * widthSeen)
         {
             throw Truncated();
         }
 
-        int length = line.TrimEnd(" \t"u8).Length;
+        int length = line.TrimEnd(" \t"u8).Length + format.Gap;
         widthSeen = length % count == 0 ? Math.Min(widthSeen, length / count) : 0;
         if (!TryReadWords(line))
         {

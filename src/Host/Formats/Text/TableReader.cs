@@ -6,7 +6,7 @@ using GpuSelfDual.Formats.Input;
 namespace GpuSelfDual.Formats.Text;
 
 /// <summary>
-/// Reads vectors from text or CSV. It follows every dialect that the file could be in at once, and accepts the result only
+/// Reads a table from text or CSV. It follows every dialect that the file could be in at once, and accepts the result only
 /// if those that make sense of the whole file agree.
 /// </summary>
 internal sealed partial class TableReader
@@ -17,6 +17,7 @@ internal sealed partial class TableReader
     private readonly ShapeRequest request;
     private readonly ReadOptions options;
     private readonly List<TableReading> readings;
+    private readonly bool hasNumberedHeading;
     private string? heading;
     private long headingLine;
     private string? firstRow;
@@ -25,6 +26,7 @@ internal sealed partial class TableReader
     private TableReader(LineReader lines, ShapeRequest request)
     {
         (this.lines, this.request, options) = (lines, request, lines.Input.Options);
+        hasNumberedHeading = NumberedHeading().IsMatch(Encoding.Latin1.GetString(lines.Head));
         readings =
         [
             .. from delimiter in Delimiters(lines.Head)
@@ -39,26 +41,13 @@ internal sealed partial class TableReader
         }
     }
 
-    public static EntryList Read(LineReader lines, ShapeRequest request)
+    public static TableReading Read(LineReader lines, ShapeRequest request)
     {
         var reader = new TableReader(lines, request);
         reader.ReadRows();
         var table = reader.Choose();
         reader.RefuseDoubtfulHeading();
-        var shape = new DeclaredShape(table.Rows, table.Columns, (long)table.Rows * table.Columns);
-
-        // A missing row shows at the end of the file, a surplus column at its start.
-        long line = request.LengthFits(shape.Rows, shape.Columns) ? table.FirstLine : lines.Number;
-        var entries = new EntryList(lines.Input, line, request with { ColumnNumber = request.ColumnNumber is null ? null : 1 }, shape);
-        for (int row = 0; row < table.Rows; row++)
-        {
-            for (int column = 0; column < shape.Columns; column++)
-            {
-                entries.Add(row, column, table[row, column]);
-            }
-        }
-
-        return entries;
+        return table;
     }
 
     private static string Delimiters(ReadOnlySpan<byte> head)
@@ -76,10 +65,15 @@ internal sealed partial class TableReader
     [GeneratedRegex("""[,;|\t"] *[-+]?[0-9]+ *(?:$|[,;|\t"])|[\s,;|][-+]?[0-9]+[.,][0-9]+ *(?:$|[,;|\t"])""")]
     private static partial Regex CellEndingInValue();
 
+    // pandas calls unnamed columns 0, 1 and so on, and leaves an empty cell above its row numbers.
+    [GeneratedRegex("""\A\s*?(?:"")?([,;|\t]) *"?0"?(?:\1 *"?[0-9]+"?)* *[\r\n]+ *"?[0-9]+"? *\1""")]
+    private static partial Regex NumberedHeading();
+
     // "about 1.5" may be the first row gone wrong. An expected length would show that it was lost.
     private void RefuseDoubtfulHeading()
     {
-        if (heading is not null && request.Length is null && options.HeaderLines is null && CellEndingInValue().IsMatch(heading))
+        if (heading is not null && !hasNumberedHeading && request.IsVectors && request.Length is null && options.HeaderLines is null
+            && CellEndingInValue().IsMatch(heading))
         {
             throw lines.Input.Error(headingLine, $"{InputFile.Quote(heading)} is ambiguous: "
                 + $"it may be a heading or a row with a faulty number. Correct it, or set ReadOptions.HeaderLines.");
@@ -99,7 +93,8 @@ internal sealed partial class TableReader
 
             bool isHeading = options.HeaderLines is int count
                 ? lines.Number <= count
-                : firstRow is null && request.ColumnNumber is null && TableReading.IsHeading(line);
+                : firstRow is null
+                    && ((hasNumberedHeading && heading is null) || (request.ColumnNumber is null && TableReading.IsHeading(line)));
             if (isHeading)
             {
                 (heading, headingLine) = (line, lines.Number);
@@ -148,8 +143,11 @@ internal sealed partial class TableReader
     // The dialect that got furthest is the likeliest, so its complaint is the one to report.
     private MatrixFileException LikeliestFailure() =>
         readings.MaxBy(reading => (reading.Failure?.Line, reading.ValueCount))!.Failure
-        ?? lines.Error($"The file has no row that starts with a number. "
-            + $"If its rows have labels, choose a column with ReadOptions.ColumnNumber.");
+        ?? (request.IsVectors
+            ? lines.Error($"The file has no row that starts with a number. "
+                + $"If its rows have labels, choose a column with ReadOptions.ColumnNumber.")
+            : lines.Input.Error(
+                1, $"The file has neither a Matrix Market banner, nor a whole Harwell-Boeing header, nor rows of numbers."));
 
     private TableReading Choose()
     {

@@ -21,7 +21,7 @@ internal sealed partial class TableReading(LineReader lines, ShapeRequest reques
 
     public int Rows { get; private set; }
 
-    public int Columns => filledCells.Count - (HasRowNumbers ? 1 : 0);
+    public int Columns => filledCells.Count;
 
     public int ValueCount => values.Count;
 
@@ -35,10 +35,14 @@ internal sealed partial class TableReading(LineReader lines, ShapeRequest reques
     /// <summary>Whether a cell is like 05 or -0, as the halves of 1,05 and -0,5 are and whole numbers are not.</summary>
     public bool HasSplitNumber { get; private set; }
 
-    // pandas and R write the row numbers first, under an empty heading.
-    private bool HasRowNumbers => firstColumnCounts && filledCells is [0, _, ..] && headings is ["", not "", ..];
+    /// <summary>
+    /// Whether the first of several columns counts the rows. Two rows show that only by its lack of a heading. In the tool's own
+    /// history files the count is data.
+    /// </summary>
+    public bool HasRowNumbers => firstColumnCounts && filledCells.Count > 1 && headings is not ["iteration", ..]
+        && (Rows > 2 || headings is ["", not "", ..]);
 
-    public double this[int row, int column] => values[(row * filledCells.Count) + column + (HasRowNumbers ? 1 : 0)];
+    public double this[int row, int column] => values[(row * filledCells.Count) + column];
 
     /// <summary>Whether a line is words, not a row of numbers gone wrong, which must never be skipped.</summary>
     public static bool IsHeading(string text) => !NumberFirst().IsMatch(text) && !MissingValue().IsMatch(text);
@@ -158,7 +162,7 @@ internal sealed partial class TableReading(LineReader lines, ShapeRequest reques
 
     private string Advice() =>
         (Rows == 0 ? " If this line is a heading, set ReadOptions.HeaderLines." : "")
-        + (cells.Count > 1 ? " To read one column and ignore the rest, set ReadOptions.ColumnNumber." : "");
+        + (cells.Count > 1 && request.IsVectors ? " To read one column and ignore the rest, set ReadOptions.ColumnNumber." : "");
 
     private MatrixFileException Ragged() => Rows == 0
         ? lines.Error($"The row holds no number.")

@@ -1,0 +1,58 @@
+using GpuSelfDual.Cli.Input;
+using GpuSelfDual.Cli.Running;
+using GpuSelfDual.Formats.Output;
+using GpuSelfDual.Problems;
+
+namespace GpuSelfDual.Cli.Solving;
+
+/// <summary>Writes x as the file's extension asks: as vectors, or on its grid for ParaView.</summary>
+internal static class SolutionFile
+{
+    private static readonly string[] Misleading = [".npz", ".mat", ".xlsx", ".xls", ".h5", ".vtk", ".vtu"];
+
+    /// <summary>Warns of a name that promises another format than the file will have. The input is null on several ranks.</summary>
+    public static void Check(Invocation call, string? path, InputSystem? input)
+    {
+        if (path is not null && IsImage(path) && GridOf(input) is null)
+        {
+            string cause = input is null ? "no rank has the whole grid" : "the matrix is not that of a 2D or 3D grid in natural order";
+            call.Complain($"Warning: {path} will hold Matrix Market text, because {cause}.");
+        }
+
+        WarnOfName(call, path);
+    }
+
+    public static void WarnOfName(Invocation call, string? path)
+    {
+        if (path is not null && OutputFile.ContentExtension(path) is var extension && Misleading.Contains(extension))
+        {
+            call.Complain(
+                $"Warning: {path} will hold Matrix Market text, not {extension}. For NumPy name it .npy, and for MATLAB or Excel .csv.");
+        }
+    }
+
+    public static void Write(string path, InputSystem input, double[][] solutions)
+    {
+        if (IsImage(path) && GridOf(input) is { } grid)
+        {
+            VtkFile.WriteFields(path, grid, [.. solutions.Select((x, k) => (solutions.Length == 1 ? "x" : Invariant($"x{k + 1}"), x))]);
+        }
+        else
+        {
+            VectorFile.WriteColumns(path, solutions);
+        }
+    }
+
+    private static bool IsImage(string path) => Path.GetExtension(path).Equals(".vti", StringComparison.OrdinalIgnoreCase);
+
+    // A file says nothing of lengths, so its points are one apart.
+    private static Grid? GridOf(InputSystem? input)
+    {
+        if (input is not { Grid: null } || input.DetectSides() is not { } sides)
+        {
+            return input?.Grid;
+        }
+
+        return new Grid(sides).WithDomain([.. sides.Select(side => (0.0, side + 1.0))]);
+    }
+}
