@@ -5,7 +5,7 @@ const int Size = 100_000;
 const double Rate = 5, Step = 1.0 / Size;
 
 // Unknown i is u in the middle of cell i. A running sum applies the five billion entries in one pass.
-var a = LinearOperator.Create(Size, (u, result) =>
+var a = LinearOperator.FromFunction(Size, (u, result) =>
 {
     double integral = 0;
     for (int i = 0; i < Size; i++)

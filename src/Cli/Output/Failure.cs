@@ -15,6 +15,7 @@ internal sealed record Failure(ExitCode ExitCode, string Status, string Message)
         TimeoutException => new(ExitCode.Unmet, Names.Statuses[SolveStatus.TimeLimit], error.Message),
         DeviceException => new(ExitCode.DeviceFailure, "device-failure", error.Message),
         _ when GpuFailure.Is(error) => Of(GpuFailure.Explain(error)),
+        InsufficientMemoryException => new(ExitCode.DeviceFailure, "out-of-memory", error.Message),
         OutOfMemoryException => new(
             ExitCode.DeviceFailure,
             "out-of-memory",

@@ -18,8 +18,8 @@ internal sealed class CommandQueue(ComputeDevice device, int updatesPerPass, int
 
     private readonly Pass pass = new();
     private readonly long[] program = new long[Instruction.ProgramLength];
-    private readonly long[] lastWriter = new long[SlotAllocator.Capacity];
-    private long programNumber = 1;
+    private readonly short[] targets = new short[Instruction.ProgramLength];
+    private int targetCount;
     private int programLength;
     private int dotCount;
     private int? sumSlots;
@@ -79,7 +79,7 @@ internal sealed class CommandQueue(ComputeDevice device, int updatesPerPass, int
     {
         MakeRoom(instruction.Length);
         program[programLength++] = instruction.Word;
-        lastWriter[instruction.Target] = programNumber;
+        targets[targetCount++] = (short)instruction.Target;
     }
 
     /// <summary>Raises the halt flag to a non-zero code if the condition is zero. The first halt wins.</summary>
@@ -117,8 +117,7 @@ internal sealed class CommandQueue(ComputeDevice device, int updatesPerPass, int
     public void Flush()
     {
         var (length, dots) = (programLength, dotCount);
-        (programLength, dotCount) = (0, 0);
-        programNumber++;
+        (programLength, dotCount, targetCount) = (0, 0, 0);
         FlushPass();
         if (dots > 0 && device.Ranks is { } ranks)
         {
@@ -133,8 +132,7 @@ internal sealed class CommandQueue(ComputeDevice device, int updatesPerPass, int
 
     public void Discard()
     {
-        (programLength, dotCount) = (0, 0);
-        programNumber++;
+        (programLength, dotCount, targetCount) = (0, 0, 0);
         pass.Clear();
     }
 
@@ -188,5 +186,5 @@ internal sealed class CommandQueue(ComputeDevice device, int updatesPerPass, int
         }
     }
 
-    private bool IsPending(int slot) => slot != Term.NoSlot && lastWriter[slot] == programNumber;
+    private bool IsPending(int slot) => slot != Term.NoSlot && targets.AsSpan(0, targetCount).Contains((short)slot);
 }

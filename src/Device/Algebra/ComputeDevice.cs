@@ -62,7 +62,7 @@ internal abstract class ComputeDevice : IDisposable
     public abstract int ReadScalars(int first, Span<double> values);
 
     /// <summary>y = f(x) by host code, which is skipped while halted.</summary>
-    public abstract void RunOnHost(DeviceVector x, DeviceVector y, Action<ReadOnlySpan<double>, Span<double>> function);
+    public abstract void RunOnHost(DeviceVector x, DeviceVector y, VectorFunction function);
 
     /// <summary>x = T⁻¹b for every line at once.</summary>
     public abstract void Solve(TridiagonalLines lines, DeviceVector b, DeviceVector x);

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
@@ -8,14 +9,16 @@ namespace GpuSelfDual.Devices.Cpu;
 /// <summary>SIMD kernels on the host's threads. Results have the same bits for any thread count.</summary>
 internal sealed unsafe class CpuDevice : ComputeDevice
 {
-    private readonly double[] scalars = new double[SlotAllocator.Capacity];
+    private readonly double[] scalars = ArrayPool<double>.Shared.Rent(SlotAllocator.Capacity);
     private readonly CpuPass passes;
     private readonly CpuTridiagonal tridiagonal;
     private readonly CpuGrid grid;
+    private bool isDisposed;
 
     public CpuDevice(int threads)
         : base(threads, updatesPerPass: 32, dotsPerPass: CommandQueue.PendingDots)
     {
+        scalars.AsSpan().Clear();
         passes = new CpuPass(Workers, scalars);
         tridiagonal = new CpuTridiagonal(Workers);
         grid = new CpuGrid(Workers);
@@ -42,6 +45,16 @@ internal sealed unsafe class CpuDevice : ComputeDevice
 
     public override DeviceMatrix Arrange(Workspace workspace, HostRows<float> a, DeviceArray<double>? diagonal) =>
         SlicedMatrix.Pack(workspace, a, diagonal);
+
+    public override void Dispose()
+    {
+        base.Dispose();
+        if (!isDisposed)
+        {
+            isDisposed = true;
+            ArrayPool<double>.Shared.Return(scalars);
+        }
+    }
 
     public override void Run(Pass pass)
     {
@@ -80,7 +93,7 @@ internal sealed unsafe class CpuDevice : ComputeDevice
         return (int)scalars[SlotAllocator.Halt];
     }
 
-    public override void RunOnHost(DeviceVector x, DeviceVector y, Action<ReadOnlySpan<double>, Span<double>> function)
+    public override void RunOnHost(DeviceVector x, DeviceVector y, VectorFunction function)
     {
         if (Begin())
         {

@@ -117,7 +117,7 @@ internal sealed class GpuDevice : ComputeDevice
         return (int)scalarMirror[SlotAllocator.Halt];
     }
 
-    public override void RunOnHost(DeviceVector x, DeviceVector y, Action<ReadOnlySpan<double>, Span<double>> function)
+    public override void RunOnHost(DeviceVector x, DeviceVector y, VectorFunction function)
     {
         if (hostInput.Length < Math.Max(x.Length, y.Length))
         {
@@ -179,7 +179,7 @@ internal sealed class GpuDevice : ComputeDevice
             {
                 for (int done = 0; done < length; done += Math.Min(piece, length - done))
                 {
-                    bounds.AddRange(starts[i] + done, starts[i] + done + Math.Min(piece, length - done));
+                    bounds.AddRange([starts[i] + done, starts[i] + done + Math.Min(piece, length - done)]);
                 }
 
                 rows.Add(i);

@@ -6,7 +6,7 @@ namespace GpuSelfDual.Devices.Gpu;
 /// <summary>A kernel that is compiled once: on first use, or earlier on another thread if it is expected.</summary>
 internal sealed class LazyKernel<TLauncher>(Accelerator? accelerator, MethodInfo method) where TLauncher : Delegate
 {
-    private readonly Lock gate = new();
+    private readonly object gate = new();
     private Task<TLauncher>? expected;
     private TLauncher? launcher;
 

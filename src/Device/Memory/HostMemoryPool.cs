@@ -47,16 +47,55 @@ internal static unsafe partial class HostMemoryPool
             }
         }
 
-        NativeMemory.AlignedFree((void*)block.Start);
+        Free(block);
     }
 
     public static void Trim()
     {
         lock (Idle)
         {
-            Idle.ForEach(block => NativeMemory.AlignedFree((void*)block.Start));
+            Idle.ForEach(Free);
             Idle.Clear();
             idleBytes = 0;
+        }
+    }
+
+    /// <summary>Whether so many more bytes fit, if need be once idle blocks and abandoned solvers are freed.</summary>
+    public static bool MakeRoom(long bytes)
+    {
+        if (!MemoryLimit.HasRoomFor(bytes))
+        {
+            Trim();
+        }
+
+        if (!MemoryLimit.HasRoomFor(bytes))
+        {
+            GC.Collect();
+            GC.WaitForPendingFinalizers();
+            Trim();
+        }
+
+        return MemoryLimit.HasRoomFor(bytes);
+    }
+
+    private static void Free(Block block)
+    {
+        NativeMemory.AlignedFree((void*)block.Start);
+        if (block.Capacity >= SmallestPooled)
+        {
+            MemoryLimit.Release(block.Capacity);
+        }
+    }
+
+    private static nint Allocate(long bytes, long alignment)
+    {
+        try
+        {
+            return MakeRoom(bytes) ? (nint)NativeMemory.AlignedAlloc((nuint)bytes, (nuint)alignment) : throw MemoryLimit.Refusal(bytes);
+        }
+        catch (OutOfMemoryException error) when (error is not InsufficientMemoryException)
+        {
+            throw MemoryLimit.Refusal(bytes);
         }
     }
 
@@ -90,7 +129,8 @@ internal static unsafe partial class HostMemoryPool
     {
         long offset = Interlocked.Increment(ref blocksMade) % Staggers * Stagger;
         bool isHuge = bytes >= HugePage;
-        var start = (nint)NativeMemory.AlignedAlloc((nuint)(bytes + offset), (nuint)(isHuge ? HugePage : CacheLine));
+        nint start = Allocate(bytes + offset, isHuge ? HugePage : CacheLine);
+        MemoryLimit.Take(bytes);
         if (isHuge && OperatingSystem.IsLinux())
         {
             // Only a hint: where the kernel declines, the memory works with small pages.

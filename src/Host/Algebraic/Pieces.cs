@@ -1,3 +1,4 @@
+using System.Buffers;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Memory;
 
@@ -15,7 +16,7 @@ internal sealed class Pieces<T>(Workspace workspace, int rows, int rangeLength) 
     public HostArray<T> Open(int first, int capacity) => pieces[first / rangeLength] = new HostArray<T>(capacity);
 
     /// <summary>Calls copy(entries, offset) for each range, with where its entries belong in the pattern of these lengths.</summary>
-    public unsafe void CopyTo(SparsePattern pattern, Action<ReadOnlySpan<T>, int> copy) => workspace.Workers.ForRanges(
+    public unsafe void CopyTo(SparsePattern pattern, ReadOnlySpanAction<T, int> copy) => workspace.Workers.ForRanges(
         rows,
         rangeLength,
         (first, end) => copy(pieces[first / rangeLength]!.Span[..(pattern.Starts[end] - pattern.Starts[first])], pattern.Starts[first]));

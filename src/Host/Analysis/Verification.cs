@@ -1,5 +1,6 @@
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Vocabulary;
+using static System.FormattableString;
 
 namespace GpuSelfDual;
 
@@ -75,6 +76,10 @@ public sealed class Verification
         var fit = new Fit(Ratio(ExactResidual.Norm(r), ExactResidual.Norm(b)), Ratio(scaledR, scaledB), 0);
         return new(fit, report.EnergyErrorBound, whyNoBound) { BackwardError = Ratio(scaledR, ExactResidual.Norm(x) + scaledB) };
     }
+
+    /// <summary>A summary in one line.</summary>
+    public override string ToString() =>
+        Invariant($"relative residual {RelativeResidual:0.0e+0}, scaled {ScaledResidual:0.0e+0}, backward error {BackwardError:0.0e+0}");
 
     private static double ScaledNorm(double[] v, double[] scales) =>
         ExactResidual.Norm([.. v.Zip(scales, (value, scale) => value * scale)]);

@@ -4,6 +4,7 @@ using GpuSelfDual.Operators;
 using GpuSelfDual.Systems;
 using ILGPU;
 using MathNet.Numerics.LinearAlgebra;
+using static System.FormattableString;
 
 namespace GpuSelfDual;
 
@@ -13,7 +14,7 @@ namespace GpuSelfDual;
 /// </summary>
 public sealed class SparseSolver : IDisposable
 {
-    private readonly Lock gate = new();
+    private readonly object gate = new();
     private readonly SolverSession session;
     private bool isDisposed;
 
@@ -83,7 +84,7 @@ public sealed class SparseSolver : IDisposable
     {
         using var use = Use();
         CheckVectors(Size, b, x.Length, initialGuess);
-        return session.Solve(new HostVectors(b, x, initialGuess), cancellationToken);
+        return session.Solve(new UserVectors(b, x, initialGuess), cancellationToken);
     }
 
     /// <summary>
@@ -125,7 +126,7 @@ public sealed class SparseSolver : IDisposable
         CheckBuffer(b, nameof(b));
         CheckBuffer(x, nameof(x));
         CheckBuffer(initialGuess.Length > 0 ? initialGuess : x, nameof(initialGuess));
-        return session.Solve(new AcceleratorVectors(b, x, initialGuess), cancellationToken);
+        return session.Solve(new UserVectors(b, x, initialGuess), cancellationToken);
     }
 
     /// <summary>
@@ -179,6 +180,9 @@ public sealed class SparseSolver : IDisposable
         }
     }
 
+    /// <summary>A summary in one line.</summary>
+    public override string ToString() => Invariant($"a solver of size {Size:N0} on {session.Options.Device}");
+
     internal static void CheckVectors(int size, ReadOnlySpan<double> b, int xLength, ReadOnlySpan<double> initialGuess)
     {
         CheckLengths(size, b.Length, xLength, initialGuess.Length);
@@ -211,14 +215,14 @@ public sealed class SparseSolver : IDisposable
 
     private ExclusiveUse Use()
     {
-        if (gate.IsHeldByCurrentThread || !gate.TryEnter())
+        if (Monitor.IsEntered(gate) || !Monitor.TryEnter(gate))
         {
             throw new InvalidOperationException("This solver is in use by another call. Give each thread its own SparseSolver.");
         }
 
         if (isDisposed)
         {
-            gate.Exit();
+            Monitor.Exit(gate);
             throw new ObjectDisposedException(nameof(SparseSolver));
         }
 
@@ -228,6 +232,6 @@ public sealed class SparseSolver : IDisposable
     // It also keeps the solver, and so its native memory, alive until the call ends.
     private readonly struct ExclusiveUse(SparseSolver solver) : IDisposable
     {
-        public void Dispose() => solver.gate.Exit();
+        public void Dispose() => Monitor.Exit(solver.gate);
     }
 }

@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Vocabulary;
 using static System.FormattableString;
 
@@ -12,7 +13,7 @@ internal sealed unsafe class FactorStore
 
     private readonly Workspace workspace;
     private readonly long budget, counted;
-    private readonly Lock gate = new();
+    private readonly object gate = new();
     private double* next;
     private long room, taken;
 
@@ -22,6 +23,10 @@ internal sealed unsafe class FactorStore
         this.budget = budget;
         this.counted = counted;
         Check(counted);
+        if (!HostMemoryPool.MakeRoom(counted * sizeof(double)))
+        {
+            throw new SetupException(SolveStatus.PreconditionerFailed, MemoryLimit.Refusal(counted * sizeof(double)).Message);
+        }
     }
 
     public double* Take(long entries)

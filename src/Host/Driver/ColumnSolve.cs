@@ -5,5 +5,5 @@ namespace GpuSelfDual.Driver;
 /// <summary>One of several right-hand sides, with room for its x and perhaps a guess.</summary>
 internal sealed record ColumnSolve(double[] B, double[] X, double[]? Guess)
 {
-    public HostVectors Vectors => new(B, X, Guess);
+    public UserVectors Vectors => new(B, X, Guess);
 }

@@ -31,8 +31,7 @@ internal sealed class SolveEngine
         routes = new RouteRunner(setups, cycles, options, state, iterates);
     }
 
-    public SolveReport Solve<TVectors>(SystemSource source, TVectors vectors, double tolerance, HeadStart? headStart)
-        where TVectors : IUserVectors, allows ref struct
+    public SolveReport Solve(SystemSource source, UserVectors vectors, double tolerance, HeadStart? headStart)
     {
         // A callback that threw may have left the device halted.
         device.Queue.Resume();

@@ -75,8 +75,7 @@ internal sealed class SolverSession : IDisposable
         }
     }
 
-    public SolveReport Solve<TVectors>(TVectors vectors, CancellationToken cancellationToken)
-        where TVectors : IUserVectors, allows ref struct
+    public SolveReport Solve(UserVectors vectors, CancellationToken cancellationToken)
     {
         ObjectDisposedException.ThrowIf(choice.Accelerator is { IsDisposed: true }, typeof(Accelerator));
         state.Begin(Options.TimeLimit, cancellationToken);
@@ -121,7 +120,7 @@ internal sealed class SolverSession : IDisposable
     }
 
     /// <summary>Takes the last solve on to another tolerance. Its limits, its token and its report span both calls.</summary>
-    public SolveReport Continue<TVectors>(TVectors vectors, double tolerance) where TVectors : IUserVectors, allows ref struct
+    public SolveReport Continue(UserVectors vectors, double tolerance)
     {
         using var scope = choice.KeepContext();
         try
@@ -163,7 +162,7 @@ internal sealed class SolverSession : IDisposable
     }
 
     // A failure or an interruption leaves the ranks with different parts of a set-up, so then they all drop it.
-    private SolveReport SolveTogether<TVectors>(TVectors vectors, double tolerance) where TVectors : IUserVectors, allows ref struct
+    private SolveReport SolveTogether(UserVectors vectors, double tolerance)
     {
         try
         {
@@ -184,7 +183,7 @@ internal sealed class SolverSession : IDisposable
         }
     }
 
-    private SolveReport SolveOnDevice<TVectors>(TVectors vectors, double tolerance) where TVectors : IUserVectors, allows ref struct
+    private SolveReport SolveOnDevice(UserVectors vectors, double tolerance)
     {
         if (moveNote is not null)
         {

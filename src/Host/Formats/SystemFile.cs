@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace GpuSelfDual;
 
 /// <summary>What <see cref="MatrixFile.ReadSystem"/> found in a file.</summary>
@@ -10,4 +12,7 @@ public sealed class SystemFile
 
     /// <summary>The right-hand sides stored with the matrix. Only a Harwell-Boeing file can have any.</summary>
     public IReadOnlyList<double[]> RightHandSides { get; }
+
+    /// <summary>A summary in one line.</summary>
+    public override string ToString() => Invariant($"{Matrix}; right-hand sides: {RightHandSides.Count}");
 }

@@ -96,14 +96,14 @@ public sealed class MathNetSolver(SolverOptions? options = null) : IIterativeSol
                 cancellation.Cancel();
             }
         });
-        var report = session.Solve(new HostVectors(b, x, x), cancellation.Token);
+        var report = session.Solve(new UserVectors(b, x, x), cancellation.Token);
         double reached = criteria.Consult(report.Iterations, a, b, x);
         while (iterator.Status == IterationStatus.Continue && report.Converged
             && report.RelativeResidual > 0 && !(reached <= criteria.Tolerance))
         {
             // The criterion compares largest entries, which can lag behind the Euclidean norm.
             double tightening = (criteria.Tolerance / reached / 2) ?? BlindTightening;
-            report = session.Continue(new HostVectors(b, x, x), tightening * report.RelativeResidual);
+            report = session.Continue(new UserVectors(b, x, x), tightening * report.RelativeResidual);
             reached = criteria.Consult(report.Iterations, a, b, x);
         }
 
@@ -145,7 +145,7 @@ public sealed class MathNetSolver(SolverOptions? options = null) : IIterativeSol
     {
         preconditioner.Initialize(matrix);
         var (source, target) = (Vector<double>.Build.Dense(matrix.RowCount), Vector<double>.Build.Dense(matrix.RowCount));
-        return LinearOperator.Create(matrix.RowCount, (x, y) =>
+        return LinearOperator.FromFunction(matrix.RowCount, (x, y) =>
         {
             x.CopyTo(source.AsArray());
             preconditioner.Approximate(source, target);

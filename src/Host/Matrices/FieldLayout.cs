@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Vocabulary;
 using static System.FormattableString;
 
 namespace GpuSelfDual.Matrices;
@@ -25,9 +26,10 @@ internal readonly record struct FieldLayout(int Count, bool IsInterleaved)
     private const double Gain = 0.01;
 
     /// <summary>The layout of fields that the couplings show must be kept apart, or null if there is none.</summary>
-    public static FieldLayout? Detect(SparseMatrix a) => Enumerable.Range(2, MostDetected - 1).Reverse()
-        .SelectMany(count => Candidates(a, count))
-        .FirstOrDefault(layout => layout!.Value.IsShownBy(a));
+    public static FieldLayout? Detect(SparseMatrix a) => a.RowCount <= SystemSizes.Tiny
+        ? null
+        : Enumerable.Range(2, MostDetected - 1).Reverse().SelectMany(count => Candidates(a, count))
+            .FirstOrDefault(layout => layout!.Value.IsShownBy(a));
 
     /// <summary>The layout of a stated number of fields. It is null if neither way lets each field spread from point to point.</summary>
     public static FieldLayout? Fit(SparseMatrix a, int count) =>

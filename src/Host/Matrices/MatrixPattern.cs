@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Matrices;
+using static System.FormattableString;
 
 namespace GpuSelfDual;
 
@@ -71,6 +72,9 @@ public sealed class MatrixPattern
 
         return MatrixAssembly.WithoutZeros(new(positions.RowCount, positions.ColumnCount, positions.Starts, positions.Columns, entries));
     }
+
+    /// <summary>A summary in one line.</summary>
+    public override string ToString() => Invariant($"{positions}, from {ValueCount:N0} values");
 
     private static int Slot(SparseMatrix positions, int row, int column) =>
         positions.Starts[row] + positions.ColumnsOf(row).BinarySearch(column);

@@ -37,7 +37,8 @@ internal static class Require
     public static int CountFinite(ReadOnlySpan<double> values)
     {
         int i = 0;
-        while (i + Vector<double>.Count <= values.Length && Vector.AllWhereAllBitsSet(Vector.IsFinite(new Vector<double>(values[i..]))))
+        var infinity = new Vector<double>(double.PositiveInfinity);
+        while (i + Vector<double>.Count <= values.Length && Vector.LessThanAll(Vector.Abs(new Vector<double>(values[i..])), infinity))
         {
             i += Vector<double>.Count;
         }

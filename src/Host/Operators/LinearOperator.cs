@@ -3,6 +3,7 @@ using GpuSelfDual.Devices.Gpu;
 using GpuSelfDual.Operators;
 using ILGPU;
 using ILGPU.Runtime;
+using static System.FormattableString;
 
 namespace GpuSelfDual;
 
@@ -26,12 +27,22 @@ public sealed class LinearOperator
     /// <param name="size">The number of rows and of columns.</param>
     /// <param name="apply">Reads x, its first argument, and overwrites every entry of the second with the product.</param>
     /// <param name="applyTranspose">The same for the transpose, which the self-dual methods and a few others need.</param>
-    public static LinearOperator Create(
-        int size, Action<ReadOnlySpan<double>, Span<double>> apply, Action<ReadOnlySpan<double>, Span<double>>? applyTranspose = null)
+    public static LinearOperator FromFunction(int size, VectorFunction apply, VectorFunction? applyTranspose = null)
     {
         ArgumentNullException.ThrowIfNull(apply);
         return new(size, OnHost(apply), applyTranspose is null ? null : OnHost(applyTranspose));
     }
+
+#if NET9_0_OR_GREATER
+    /// <summary>The same as <see cref="FromFunction"/>, with a type of delegate that .NET 8 lacks.</summary>
+    /// <inheritdoc cref="FromFunction"/>
+    public static LinearOperator Create(
+        int size, Action<ReadOnlySpan<double>, Span<double>> apply, Action<ReadOnlySpan<double>, Span<double>>? applyTranspose = null)
+    {
+        ArgumentNullException.ThrowIfNull(apply);
+        return FromFunction(size, apply.Invoke, applyTranspose is null ? null : applyTranspose.Invoke);
+    }
+#endif
 
     /// <summary>An operator that launches your own ILGPU kernels. It needs <see cref="SolverDevice.FromAccelerator"/>.</summary>
     /// <param name="size">The number of rows and of columns.</param>
@@ -59,10 +70,14 @@ public sealed class LinearOperator
         return factor == 1 ? this : new(Size, Multiplied(apply)!, Multiplied(applyTranspose)) { NeedsAccelerator = NeedsAccelerator };
     }
 
+    /// <summary>A summary in one line.</summary>
+    public override string ToString() =>
+        Invariant($"an operator of size {Size:N0}{(applyTranspose is null ? "" : ", with its transpose")}");
+
     internal Operator ToOperator(string role) => Operator.From(apply, applyTranspose ?? ((_, _) => throw new ArgumentException(
         $"This method multiplies by the transpose of {role}. Pass applyTranspose when you create it, or use GMRES or BiCGSTAB.")));
 
-    private static Action<DeviceVector, DeviceVector> OnHost(Action<ReadOnlySpan<double>, Span<double>> function) =>
+    private static Action<DeviceVector, DeviceVector> OnHost(VectorFunction function) =>
         (x, y) => x.Device.RunOnHost(x, y, function);
 
     private static Action<DeviceVector, DeviceVector> Launching(

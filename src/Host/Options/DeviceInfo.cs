@@ -14,4 +14,7 @@ public sealed class DeviceInfo
 
     /// <summary>What the device is, or why it is unavailable.</summary>
     public string Description { get; }
+
+    /// <summary>A summary in one line.</summary>
+    public override string ToString() => $"{Device}: {(IsAvailable ? "" : "unavailable, because ")}{Description}";
 }

@@ -1,4 +1,5 @@
 using GpuSelfDual.Methods;
+using GpuSelfDual.Preconditioners;
 using GpuSelfDual.Recipes;
 using GpuSelfDual.Systems;
 
@@ -67,6 +68,11 @@ internal sealed class Planner
         {
             bool mayBeIndefinite = options.Inner is InnerSolver.Minres or InnerSolver.Symmlq;
             return RoutesOf(mayBeIndefinite ? SolverMethod.SelfDualMinres : SolverMethod.SelfDualCg);
+        }
+
+        if (system is { IsMatrixFree: false, IsOnAccelerator: false } && DenseInverse.Suits(system.Solved.Entries!.Given))
+        {
+            return [make.With(SolverMethod.BiCgStab, new DenseInverse(), "The matrix is so small that its inverse costs nothing.")];
         }
 
         return system.IsMatrixFree ? MethodsFor(Preconditioner.None) : Automatic.Routes();

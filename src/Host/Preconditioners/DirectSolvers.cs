@@ -74,7 +74,7 @@ internal static class DirectSolvers
     {
         Action<DeviceVector, DeviceVector> Of(bool isTransposed)
         {
-            Action<ReadOnlySpan<double>, Span<double>> solve = (b, x) => factors.Solve(b, x, isTransposed);
+            VectorFunction solve = (b, x) => factors.Solve(b, x, isTransposed);
             return (b, x) => workspace.Device.RunOnHost(b, x, solve);
         }
 

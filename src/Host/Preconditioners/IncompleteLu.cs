@@ -91,16 +91,7 @@ internal sealed record IncompleteLu : Recipe
         int n = factors.RowCount;
         int[] rows = isLower ? [.. Enumerable.Range(0, n)] : [.. Enumerable.Range(0, n).Reverse()];
         int[] levelStarts = workspace.Device.IsAccelerator ? SortByLevel(factors, rows, isLower) : [];
-        var triangle = RowAssembler.Build(workspace.Workers, n, n, [MethodImpl(Simd.Hot)] (position, row) =>
-        {
-            for (int i = rows[position], k = factors.Starts[i]; k < factors.Starts[i + 1]; k++)
-            {
-                if (isLower ? factors.Columns[k] < i : factors.Columns[k] > i)
-                {
-                    row.Add(factors.Columns[k], factors.Entries[k]);
-                }
-            }
-        });
+        var triangle = OffDiagonal(factors, rows, isLower);
 
         // The CPU would arrange the rows in slices, which suit a product but not a substitution.
         var offDiagonal = workspace.Device.IsAccelerator
@@ -109,6 +100,32 @@ internal sealed record IncompleteLu : Recipe
         return new TriangularMatrix(
             offDiagonal, workspace.Upload<int>(rows),
             workspace.Upload<double>(Array.ConvertAll(rows, i => 1 / pivots[i])), levelStarts);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static SparseMatrix OffDiagonal(SparseMatrix factors, int[] rows, bool isLower)
+    {
+        Range Part(int i)
+        {
+            int place = factors.ColumnsOf(i).BinarySearch(i);
+            return isLower ? ..(place < 0 ? ~place : place) : (place < 0 ? ~place : place + 1)..;
+        }
+
+        var starts = new int[rows.Length + 1];
+        for (int k = 0; k < rows.Length; k++)
+        {
+            starts[k + 1] = starts[k] + factors.ColumnsOf(rows[k])[Part(rows[k])].Length;
+        }
+
+        var triangle = new SparseMatrix(rows.Length, rows.Length, starts, new int[starts[^1]], new double[starts[^1]]);
+        for (int k = 0; k < rows.Length; k++)
+        {
+            var part = Part(rows[k]);
+            factors.ColumnsOf(rows[k])[part].CopyTo(triangle.Columns.AsSpan(starts[k]));
+            factors.ValuesOf(rows[k])[part].CopyTo(triangle.Entries.AsSpan(starts[k]));
+        }
+
+        return triangle;
     }
 
     // A row's level is one more than the highest among the rows it needs.

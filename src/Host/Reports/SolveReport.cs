@@ -71,6 +71,6 @@ public class SolveReport
 
     /// <summary>A summary in one line.</summary>
     public sealed override string ToString() =>
-        Invariant($"{Status} after {Iterations} iterations of {Outcome} on {Device}: ")
+        Invariant($"{Status} after {Iterations} iteration{(Iterations == 1 ? "" : "s")} of {Outcome} on {Device}: ")
         + Invariant($"relative residual {RelativeResidual:0.0e+0}, {(SetupTime + SolveTime).TotalSeconds:0.000} s");
 }

@@ -57,7 +57,7 @@ internal sealed class Iterates(Workspace workspace, int size)
         reductionGoal, MeetsTolerance || Best.Working > Tolerance ? Tolerance : Best.Working * (Tolerance / Best.Worst) / 2);
 
     /// <summary>Reads b and starts from x = 0.</summary>
-    public void Load<TVectors>(TVectors vectors) where TVectors : IUserVectors, allows ref struct
+    public void Load(UserVectors vectors)
     {
         judge.Load(vectors);
         Best = BNorm == 0 ? default : new Fit(1, 1, 0);
@@ -70,7 +70,7 @@ internal sealed class Iterates(Workspace workspace, int size)
     }
 
     /// <summary>Takes the matrix and the initial guess. Zero remains the best iterate until something beats it.</summary>
-    public void Begin<TVectors>(DeviceSystem matrix, TVectors vectors, double? reduction) where TVectors : IUserVectors, allows ref struct
+    public void Begin(DeviceSystem matrix, UserVectors vectors, double? reduction)
     {
         Best = judge.Begin(matrix, R);
         Residual = Best.Working;
@@ -154,7 +154,7 @@ internal sealed class Iterates(Workspace workspace, int size)
     /// <summary>The error bound of the best iterate, in the user's scale.</summary>
     public double BoundError(EnergyBound bound) => BNorm == 0 ? 0 : judge.BoundError(best, bound);
 
-    public void WriteBest<TVectors>(TVectors vectors) where TVectors : IUserVectors, allows ref struct
+    public void WriteBest(UserVectors vectors)
     {
         judge.Scaling?.ToUser(best);
         vectors.WriteX(best);

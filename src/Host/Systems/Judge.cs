@@ -32,7 +32,7 @@ internal sealed class Judge(Workspace workspace, int size)
 
     private DeviceSystem System => system!;
 
-    public void Load<TVectors>(TVectors vectors) where TVectors : IUserVectors, allows ref struct
+    public void Load(UserVectors vectors)
     {
         vectors.ReadB(b);
         system = null;
@@ -198,7 +198,7 @@ internal sealed class Judge(Workspace workspace, int size)
     }
 
     // Gives the function x and a copy of b, and returns the relative norms of what it leaves in that copy.
-    private (double Plain, double Scaled) OnHost(DeviceVector x, Action<ReadOnlySpan<double>, Span<double>> function)
+    private (double Plain, double Scaled) OnHost(DeviceVector x, VectorFunction function)
     {
         using HostArray<double> entries = new(size), result = new(size);
         x.Download(entries.Span);

@@ -5,42 +5,50 @@ using ILGPU;
 namespace GpuSelfDual.Systems;
 
 /// <summary>The caller's b, x and initial guess. Inputs are read before x is written, so they may share memory.</summary>
-internal interface IUserVectors
+internal readonly ref struct UserVectors
 {
-    bool HasGuess { get; }
+    private readonly ReadOnlySpan<double> b, guess;
+    private readonly Span<double> x;
+    private readonly (ArrayView<double> B, ArrayView<double> X, ArrayView<double> Guess)? views;
 
-    void ReadB(DeviceVector target);
+    public UserVectors(ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> guess)
+    {
+        this.b = b;
+        this.x = x;
+        this.guess = guess;
+    }
 
-    void ReadGuess(DeviceVector target);
+    /// <summary>On the caller's accelerator.</summary>
+    public UserVectors(ArrayView<double> b, ArrayView<double> x, ArrayView<double> guess) => views = (b, x, guess);
 
-    void WriteX(DeviceVector source);
-}
+    public bool HasGuess => (views?.Guess.Length ?? guess.Length) > 0;
 
-internal readonly ref struct HostVectors(ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> guess) : IUserVectors
-{
-    private readonly ReadOnlySpan<double> b = b, guess = guess;
-    private readonly Span<double> x = x;
+    public void ReadB(DeviceVector target) => Read(b, views?.B, target);
 
-    public bool HasGuess => !guess.IsEmpty;
-
-    public void ReadB(DeviceVector target) => target.Upload(b);
-
-    public void ReadGuess(DeviceVector target) => target.Upload(guess);
-
-    public void WriteX(DeviceVector source) => source.Download(x);
-}
-
-internal readonly struct AcceleratorVectors(ArrayView<double> b, ArrayView<double> x, ArrayView<double> guess) : IUserVectors
-{
-    public bool HasGuess => guess.Length > 0;
-
-    public void ReadB(DeviceVector target) => target.Set(((GpuDevice)target.Device).Wrap(b));
-
-    public void ReadGuess(DeviceVector target) => target.Set(((GpuDevice)target.Device).Wrap(guess));
+    public void ReadGuess(DeviceVector target) => Read(guess, views?.Guess, target);
 
     public void WriteX(DeviceVector source)
     {
-        ((GpuDevice)source.Device).Wrap(x).Set(source);
-        source.Device.Queue.Read(0, []);
+        if (views?.X is { } view)
+        {
+            ((GpuDevice)source.Device).Wrap(view).Set(source);
+            source.Device.Queue.Read(0, []);
+        }
+        else
+        {
+            source.Download(x);
+        }
+    }
+
+    private static void Read(ReadOnlySpan<double> onHost, ArrayView<double>? onDevice, DeviceVector target)
+    {
+        if (onDevice is { } view)
+        {
+            target.Set(((GpuDevice)target.Device).Wrap(view));
+        }
+        else
+        {
+            target.Upload(onHost);
+        }
     }
 }

@@ -141,6 +141,9 @@ public sealed class DistributedSolver : IDisposable
         }
     }
 
+    /// <summary>A summary in one line.</summary>
+    public override string ToString() => Invariant($"a solver of size {Size:N0}, with {RowCount:N0} rows on this rank");
+
     private static RowBlock BlockOf(
         MpiCommunicator communicator, ReadOnlySpan<int> rowPointers, ReadOnlySpan<long> columnIndices, ReadOnlySpan<double> values)
     {

@@ -3,7 +3,7 @@ namespace GpuSelfDual.Problems.Paper;
 /// <summary>Recomputes the experiments of Ghoussoub and Moradifam. Tables are numbered in their order of appearance.</summary>
 internal static class PaperTables
 {
-    private static readonly OrderedDictionary<string, Func<PaperRunner, PaperTable>> Tables = new()
+    private static readonly SortedDictionary<string, Func<PaperRunner, PaperTable>> Tables = new()
     {
         ["2"] = MethodTables.Table2,
         ["3"] = MethodTables.Table3,

@@ -66,7 +66,11 @@ internal static class OutputFile
     private static void Fill(string path, Stream stream, Action<Stream> write)
     {
         // Level 2 is several times faster than the default, and digits compress little better at any level.
+#if NET9_0_OR_GREATER
         using var gzip = IsGzip(path) ? new GZipStream(stream, new ZLibCompressionOptions { CompressionLevel = 2 }) : null;
+#else
+        using var gzip = IsGzip(path) ? new GZipStream(stream, CompressionLevel.Fastest) : null;
+#endif
         write(gzip ?? stream);
     }
 

@@ -15,9 +15,10 @@ internal sealed record MatrixMarketHeader(bool IsCoordinate, bool IsVector, bool
 
     public static bool IsIn(ReadOnlySpan<byte> head)
     {
-        foreach (var range in head.SplitAny("\r\n"u8))
+        for (int end = 0; end >= 0; head = head[(end + 1)..])
         {
-            if (IsBanner(head[range], out _))
+            end = head.IndexOfAny("\r\n"u8);
+            if (IsBanner(end < 0 ? head : head[..end], out _))
             {
                 return true;
             }
