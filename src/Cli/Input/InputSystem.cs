@@ -27,13 +27,12 @@ internal sealed record InputSystem(string Name, SparseMatrix Matrix, IReadOnlyLi
     public static string NameOf(string problem, Grid grid) =>
         $"{problem} ({string.Join(" x ", Enumerable.Range(0, grid.Dimensions).Select(axis => Invariant($"{grid.PointsAlong(axis)}")))})";
 
-    /// <summary>The points along each axis of the 2D or 3D grid that the matrix shows, or null.</summary>
-    public int[]? DetectSides()
+    /// <summary>The 2D or 3D grid that the matrix shows, which may lack cells, or null.</summary>
+    public GridBox? DetectGrid()
     {
         using var host = SolverDevice.Cpu.Open(threads: 1);
-        return Size > 0 && new HostMatrix(host.Root, Matrix).Grid is { } grid
-            ? grid.Nz > 1 ? [grid.Nx, grid.Ny, grid.Nz] : [grid.Nx, grid.Ny]
-            : null;
+        var matrix = new HostMatrix(host.Root, Matrix);
+        return Size == 0 ? null : matrix.Grid is { } whole ? new GridBox(whole) : matrix.Box;
     }
 
     public JsonObject AddTo(JsonObject json) => Facts.AddTo(json);

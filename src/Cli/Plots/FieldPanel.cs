@@ -39,7 +39,8 @@ internal static class FieldPanel
         var map = plot.Add.Heatmap(values);
         map.Colormap = new ScottPlot.Colormaps.Viridis();
         map.Rectangle = extent;
-        map.ManualRange = ColourRange(values.Cast<double>().Min(), values.Cast<double>().Max());
+        var fluid = values.Cast<double>().Where(double.IsFinite).DefaultIfEmpty();
+        map.ManualRange = ColourRange(fluid.Min(), fluid.Max());
         plot.Add.ColorBar(map).Axis.TickGenerator = new NumericAutomatic { LabelFormatter = value => Invariant($"{value:g4}") };
         plot.Axes.SetLimits(extent);
         plot.HideGrid();

@@ -17,7 +17,9 @@ internal sealed record GridField(double[] Values, (int X, int Y, int Z) Sides, b
             return new GridField(x, (Side(0), Side(1), Side(2)), IsOnUnitDomain: true);
         }
 
-        return system.DetectSides() is [var nx, var ny, .. var rest] ? new GridField(x, (nx, ny, rest is [var nz] ? nz : 1), false) : null;
+        return system.DetectGrid() is { Shape: var shape } box
+            ? new GridField(box.OnCells(x), (shape.Nx, shape.Ny, shape.Nz), false)
+            : null;
     }
 
     /// <summary>The value on the middle plane.</summary>

@@ -13,7 +13,7 @@ internal static class SolutionFile
     /// <summary>Warns of a name that promises another format than the file will have. The input is null on several ranks.</summary>
     public static void Check(Invocation call, string? path, InputSystem? input)
     {
-        if (path is not null && IsImage(path) && GridOf(input) is null)
+        if (path is not null && IsImage(path) && input?.Grid is null && input?.DetectGrid() is null)
         {
             string cause = input is null ? "no rank has the whole grid" : "the matrix is not that of a 2D or 3D grid in natural order";
             call.Complain($"Warning: {path} will hold Matrix Market text, because {cause}.");
@@ -33,9 +33,18 @@ internal static class SolutionFile
 
     public static void Write(string path, InputSystem input, double[][] solutions)
     {
-        if (IsImage(path) && GridOf(input) is { } grid)
+        void WriteOn(Grid grid, Func<double[], double[]> spread) => VtkFile.WriteFields(
+            path, grid, [.. solutions.Select((x, k) => (solutions.Length == 1 ? "x" : Invariant($"x{k + 1}"), spread(x)))]);
+
+        if (IsImage(path) && input.Grid is { } grid)
         {
-            VtkFile.WriteFields(path, grid, [.. solutions.Select((x, k) => (solutions.Length == 1 ? "x" : Invariant($"x{k + 1}"), x))]);
+            WriteOn(grid, x => x);
+        }
+        else if (IsImage(path) && input.DetectGrid() is { Shape: var shape } box)
+        {
+            // A file says nothing of lengths, so its points are one apart.
+            int[] sides = shape.Nz > 1 ? [shape.Nx, shape.Ny, shape.Nz] : [shape.Nx, shape.Ny];
+            WriteOn(new Grid(sides).WithDomain([.. sides.Select(side => (0.0, side + 1.0))]), box.OnCells);
         }
         else
         {
@@ -44,15 +53,4 @@ internal static class SolutionFile
     }
 
     private static bool IsImage(string path) => Path.GetExtension(path).Equals(".vti", StringComparison.OrdinalIgnoreCase);
-
-    // A file says nothing of lengths, so its points are one apart.
-    private static Grid? GridOf(InputSystem? input)
-    {
-        if (input is not { Grid: null } || input.DetectSides() is not { } sides)
-        {
-            return input?.Grid;
-        }
-
-        return new Grid(sides).WithDomain([.. sides.Select(side => (0.0, side + 1.0))]);
-    }
 }

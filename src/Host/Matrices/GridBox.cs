@@ -30,6 +30,9 @@ internal sealed unsafe record GridBox(GridShape Shape, int[]? Cells = null, int[
     [MethodImpl(Simd.Inline)]
     public int RowOf(int cell) => Rows is null ? cell : Rows[cell];
 
+    /// <summary>A value for each cell, which is NaN where it has no unknown.</summary>
+    public double[] OnCells(double[] x) => Rows is null ? x : Array.ConvertAll(Rows, row => row < 0 ? double.NaN : x[row]);
+
     /// <summary>This box with the stencil and periodic axes that the matrix uses, or else an entry that joins cells far apart.</summary>
     public (GridBox? Fitted, (int Row, int Column)? Stray) Fit(WorkerTeam workers, SparseMatrix a)
     {

@@ -43,6 +43,7 @@ public sealed class OtherToolsTests : FileTest
 
     [Theory]
     [InlineData(",0\n0,7.0\n1,8.0\n2,9.0\n")]
+    [InlineData("Loads\n,0,\n \n0,7,\n1,8,\n2,9,\n")]
     [InlineData("node,load\n0,7\n1,8\n2,9\n")]
     [InlineData("\"x\"\n\"1\" 7\n\"2\" 8\n\"3\" 9\n")]
     [InlineData(" 1.0e+00 7.0e+00\n 2.0e+00 8.0e+00\n 3.0e+00 9.0e+00\n")]

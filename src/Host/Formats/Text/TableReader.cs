@@ -17,7 +17,7 @@ internal sealed partial class TableReader
     private readonly ShapeRequest request;
     private readonly ReadOptions options;
     private readonly List<TableReading> readings;
-    private readonly bool hasNumberedHeading;
+    private readonly string numberedHeading;
     private string? heading;
     private long headingLine;
     private string? firstRow;
@@ -26,7 +26,7 @@ internal sealed partial class TableReader
     private TableReader(LineReader lines, ShapeRequest request)
     {
         (this.lines, this.request, options) = (lines, request, lines.Input.Options);
-        hasNumberedHeading = NumberedHeading().IsMatch(Encoding.Latin1.GetString(lines.Head));
+        numberedHeading = NumberedHeading().Match(Encoding.Latin1.GetString(lines.Head)).Groups["line"].Value;
         readings =
         [
             .. from delimiter in Delimiters(lines.Head)
@@ -66,13 +66,13 @@ internal sealed partial class TableReader
     private static partial Regex CellEndingInValue();
 
     // pandas calls unnamed columns 0, 1 and so on, and leaves an empty cell above its row numbers.
-    [GeneratedRegex("""\A\s*?(?:"")?([,;|\t]) *"?0"?(?:\1 *"?[0-9]+"?)* *[\r\n]+ *"?[0-9]+"? *\1""")]
+    [GeneratedRegex("""(?<=^|[\r\n])(?<line>(?:"")?([,;|\t]) *"?0"?(?:\1 *"?[0-9]+"?)*\1? *)[\r\n]\s*"?[0-9]+"? *\1""")]
     private static partial Regex NumberedHeading();
 
     // "about 1.5" may be the first row gone wrong. An expected length would show that it was lost.
     private void RefuseDoubtfulHeading()
     {
-        if (heading is not null && !hasNumberedHeading && request.IsVectors && request.Length is null && options.HeaderLines is null
+        if (heading is not null && heading != numberedHeading && request.IsVectors && request.Length is null && options.HeaderLines is null
             && CellEndingInValue().IsMatch(heading))
         {
             throw lines.Input.Error(headingLine, $"{InputFile.Quote(heading)} is ambiguous: "
@@ -94,7 +94,7 @@ internal sealed partial class TableReader
             bool isHeading = options.HeaderLines is int count
                 ? lines.Number <= count
                 : firstRow is null
-                    && ((hasNumberedHeading && heading is null) || (request.ColumnNumber is null && TableReading.IsHeading(line)));
+                    && (line == numberedHeading || (request.ColumnNumber is null && TableReading.IsHeading(line)));
             if (isHeading)
             {
                 (heading, headingLine) = (line, lines.Number);
