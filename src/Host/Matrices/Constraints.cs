@@ -8,7 +8,7 @@ namespace GpuSelfDual.Matrices;
 internal sealed class Constraints
 {
     // A penalty for the divergence leaves a diagonal entry far below this share of its row.
-    private const double TinyDiagonal = 1e-3;
+    private const double TinyDiagonal = 1e-3, ZeroDiagonal = 1e-14;
 
     // With fewer, as the sources of a circuit, the matrix is no flow's. With more, the constraints cannot be independent.
     private const double LeastShare = 0.01, LargestShare = 0.5;
@@ -45,27 +45,25 @@ internal sealed class Constraints
         return new Constraints(holds);
     }
 
-    /// <summary>The unknowns whose diagonal block is zero or tiny, or null if there is no such block.</summary>
-    public static Constraints? Detect(WorkerTeam workers, SparseMatrix a)
+    /// <summary>
+    /// The unknowns whose diagonal block is zero, or else tiny, or null if there is no such block. Zeros come first, because the
+    /// fluxes of a porous medium may have tiny diagonal entries too.
+    /// </summary>
+    public static Constraints? Detect(WorkerTeam workers, SparseMatrix a) =>
+        Array.Exists(RowSample.Of(a.RowCount, SampleSize), i => IsTiny(a, i, i, TinyDiagonal))
+            ? Detect(workers, a, ZeroDiagonal) ?? Detect(workers, a, TinyDiagonal)
+            : null;
+
+    /// <summary>A free row's largest magnitude in the free columns. Beside it, its gradient may have any size.</summary>
+    public double SizeOfRow(SparseMatrix a, int i)
     {
-        if (!RowSample.Of(a.RowCount, SampleSize).Any(i => IsTiny(a, i, i)))
+        double largest = 0;
+        for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
         {
-            return null;
+            largest = holds[a.Columns[k]] ? largest : Math.Max(largest, Math.Abs(a.Entries[k]));
         }
 
-        var holds = new bool[a.RowCount];
-        workers.ForRanges(a.RowCount, RangeLength, (first, end) =>
-        {
-            for (int i = first; i < end; i++)
-            {
-                holds[i] = IsTiny(a, i, i);
-            }
-        });
-        var found = new Constraints(holds);
-        double share = (double)found.Bound.Length / a.RowCount;
-        bool isBlock = RowSample.Of(found.Bound.Length, SampleSize).Select(k => found.Bound[k])
-            .All(i => a.ColumnsOf(i).ToArray().All(j => !holds[j] || IsTiny(a, i, j)));
-        return share is >= LeastShare and <= LargestShare && isBlock ? found : null;
+        return largest;
     }
 
     /// <summary>Whether each row's entries in the constraints' columns cancel, as where walls enclose a flow.</summary>
@@ -73,6 +71,23 @@ internal sealed class Constraints
     {
         var ranges = workers.MapRanges(a.RowCount, RangeLength, (first, end) => Imbalance(a, first, end));
         return ranges.Max(range => range.Sum) <= ZeroSum * ranges.Max(range => range.Magnitude);
+    }
+
+    private static Constraints? Detect(WorkerTeam workers, SparseMatrix a, double limit)
+    {
+        var holds = new bool[a.RowCount];
+        workers.ForRanges(a.RowCount, RangeLength, (first, end) =>
+        {
+            for (int i = first; i < end; i++)
+            {
+                holds[i] = IsTiny(a, i, i, limit);
+            }
+        });
+        var found = new Constraints(holds);
+        double share = (double)found.Bound.Length / a.RowCount;
+        bool isBlock = RowSample.Of(found.Bound.Length, SampleSize).Select(k => found.Bound[k])
+            .All(i => a.ColumnsOf(i).ToArray().All(j => !holds[j] || IsTiny(a, i, j, limit)));
+        return share is >= LeastShare and <= LargestShare && isBlock ? found : null;
     }
 
     // Each is relative to its whole row. Rows are not judged one by one, since some have only rounding errors in these columns.
@@ -99,6 +114,6 @@ internal sealed class Constraints
     }
 
     [MethodImpl(Simd.Hot)]
-    private static bool IsTiny(SparseMatrix a, int i, int j) =>
-        Math.Abs(a[i, j]) < TinyDiagonal * HostMatrix.LargestMagnitude(a.ValuesOf(i));
+    private static bool IsTiny(SparseMatrix a, int i, int j, double limit) =>
+        Math.Abs(a[i, j]) < limit * HostMatrix.LargestMagnitude(a.ValuesOf(i));
 }

@@ -16,6 +16,14 @@ internal sealed record Equilibrated(Recipe Inner, bool ColumnsToo = false) : Rec
     {
         var (workspace, size) = (setup.Workspace, setup.Size);
         var rows = Equilibration.RowScales(setup.Matrix.Csr);
+
+        // A flux whose row its gradient dominates would be no pivot, and putting all of them off would fill the factors.
+        foreach (int i in ColumnsToo ? setup.Constraints?.Free ?? [] : [])
+        {
+            double free = setup.Constraints!.SizeOfRow(setup.Matrix.Csr, i);
+            rows[i] = double.IsNormal(free) ? Math.CopySign(1 / free, rows[i]) : rows[i];
+        }
+
         var scaled = setup.Matrix.Csr.Map((i, _, value) => rows[i] * value, workspace.Workers);
         if (!ColumnsToo)
         {

@@ -26,7 +26,7 @@ internal static class SchurInverse
         var viscous = Operator.Diagonal(workspace, Array.ConvertAll(laplacian.Diagonal(), entry => entry > 0 ? 1 / entry : 1));
         var skew = MatrixAlgebra.Add(0.5, f, -0.5, f.Transpose(workers), workers)
             .Map((i, j, value) => Math.Abs(value) > Negligible * Math.Min(q[i], q[j]) ? value / q[i] : 0, workers);
-        double mass = MassOf(f, q);
+        double mass = MassOf(blocks, q);
         if (skew.NonZeroCount == 0 && mass == 0)
         {
             return viscous;
@@ -50,9 +50,10 @@ internal static class SchurInverse
     private static SparseMatrix Stabilization(SparseMatrix c) => c.Map((i, j, value) => i == j ? Math.Abs(value) : -value);
 
     // Rows beside a wall sum to more than their mass, and the vertices of quadratic elements to less, so the median is taken.
-    private static double MassOf(SparseMatrix f, double[] q)
+    private static double MassOf(SaddleBlocks blocks, double[] q)
     {
-        double[] masses = [.. RowSample.Of(f.RowCount, SampleSize).Where(i => f.ColumnsOf(i).Length > 1)
+        var f = blocks.F;
+        double[] masses = [.. RowSample.Of(f.RowCount, SampleSize).Where(i => !blocks.G.ColumnsOf(i).IsEmpty)
             .Select(i => f.ColumnsOf(i).ToArray().Sum(j => f[i, j] + f[j, i]) / (2 * q[i])).Order()];
         return masses.Length > 0 && masses[masses.Length / 2] is > Negligible and var median ? median : 0;
     }

@@ -77,6 +77,19 @@ public class SaddleTests
         Assert.Contains("0-based", Assert.Throws<ArgumentException>(() => Solve(a, Blocks with { Constraints = [a.RowCount] })).Message);
     }
 
+    [Theory]
+    [InlineData(Preconditioner.Saddle)]
+    [InlineData(Preconditioner.Lu)]
+    public void DarcysFluxesWithTinyDiagonalsFillLittle(Preconditioner preconditioner)
+    {
+        const int Side = 60, Fluxes = 2 * Side * (Side - 1);
+        var random = new Random(2);
+        var a = Flows.Channel(Side, wind: 0).Map(
+            (i, j, value) => Math.Max(i, j) >= Fluxes ? value : i == j ? Math.Pow(10, -1 - (2 * random.NextDouble())) : 0);
+        var result = Solve(a, Blocks with { Preconditioner = preconditioner, FactorizationBytes = 5 << 20, Tolerance = 1e-13 });
+        Assert.InRange(result.Iterations, 1, 60);
+    }
+
     [Fact]
     public void BeyondLusBudgetAutoTakesTheBlocks()
     {
