@@ -5,7 +5,7 @@ using static System.FormattableString;
 namespace GpuSelfDual.Problems;
 
 /// <summary>
-/// An immutable grid on an interval, rectangle or box, from 0 to 1 along each axis unless <see cref="WithDomain"/>
+/// An immutable grid on an interval, rectangle or box, from 0 to 1 along each axis unless <c>WithDomain</c>
 /// says otherwise. The unknowns are its interior points or its cells, numbered from 0 with x varying fastest, then y, then z.
 /// </summary>
 public sealed class Grid
@@ -51,6 +51,13 @@ public sealed class Grid
         UnknownCount = PointCount = (int)total;
     }
 
+    /// <inheritdoc cref="Grid(ReadOnlySpan{int})"/>
+    /// <remarks>The overloads with arrays serve C# 12, which cannot pass a list of arguments as a span.</remarks>
+    public Grid(params int[] points)
+        : this((ReadOnlySpan<int>)points)
+    {
+    }
+
     private Grid(Grid original, GridAxis[] axes, int[]? points)
     {
         Axes = axes;
@@ -92,6 +99,9 @@ public sealed class Grid
         return new Grid(counted, Array.ConvertAll(counted.Axes, axis => new GridAxis(axis.Count, 0, 1, HasCells: true)), null);
     }
 
+    /// <inheritdoc cref="OfCells(ReadOnlySpan{int})"/>
+    public static Grid OfCells(params int[] cells) => OfCells((ReadOnlySpan<int>)cells);
+
     /// <summary>Returns a grid with as many points on another domain.</summary>
     /// <param name="intervals">Where the domain starts and ends along each axis.</param>
     /// <exception cref="ArgumentException">There is not one interval an axis, or one has no finite positive length.</exception>
@@ -118,6 +128,9 @@ public sealed class Grid
 
         return new Grid(this, axes, points);
     }
+
+    /// <inheritdoc cref="WithDomain(ReadOnlySpan{ValueTuple{double, double}})"/>
+    public Grid WithDomain(params (double Start, double End)[] intervals) => WithDomain((ReadOnlySpan<(double, double)>)intervals);
 
     /// <summary>Returns a grid whose spacing varies along one axis. A smooth map keeps the order of the differences.</summary>
     /// <param name="axis">0 for x, 1 for y, 2 for z.</param>
