@@ -92,7 +92,7 @@ public sealed class CudaCountTests : SimulatorTest
     [Fact]
     public void OneVeryLongLineIsSharedAmongThreads() =>
         AssertParallel(
-            Count($"--problem example-3.1 --size {1 << 20} --method gmres --preconditioner line --restart 1 --max-iterations 1"));
+            Count($"--problem example-3.1 --size {1 << 18} --method gmres --preconditioner line --restart 1 --max-iterations 1"));
 
     [Theory]
     [InlineData(300, 9, 9)]

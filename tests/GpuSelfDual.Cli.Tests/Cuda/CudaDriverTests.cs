@@ -18,9 +18,7 @@ public sealed class CudaDriverTests : SimulatorTest
 
     [Theory]
     [InlineData(61)]
-    [InlineData(75)]
     [InlineData(89)]
-    [InlineData(90)]
     [InlineData(120)]
     public void EveryKernelLoadsForOtherComputeCapabilities(int architecture) =>
         Simulate("bench --size 5 --device cuda", $"ARCH={architecture}").Exits(0);

@@ -1,5 +1,3 @@
-using CSparse;
-using CSparse.Double.Factorization;
 using GpuSelfDual.Problems;
 
 namespace GpuSelfDual.Tests;
@@ -71,11 +69,8 @@ public class ManufacturedSolutionTests
         int[] points = [3 * cells / 2 - 1, cells - 1, 3 * cells / 4 - 1];
         var grid = new Grid(points.AsSpan(0, dimensions)).WithDomain(Domain.AsSpan(0, dimensions));
         var system = equation.Assemble(grid);
-        var columns = system.Matrix.Transpose();
-        var compressed = new CSparse.Double.SparseMatrix(
-            grid.UnknownCount, grid.UnknownCount, [.. columns.Values], [.. columns.ColumnIndices], [.. columns.RowPointers]);
-        var x = new double[grid.UnknownCount];
-        SparseLU.Create(compressed, ColumnOrdering.MinimumDegreeAtPlusA, 1.0).Solve(system.RightHandSide, x);
+        var exact = TestDevices.Options("cpu") with { Preconditioner = Preconditioner.Lu };
+        double[] x = SparseSolver.Solve(system.Matrix, system.RightHandSide, exact).X;
         return x.Zip(grid.Sample(Exact), (computed, exact) => Math.Abs(computed - exact)).Max();
     }
 }
