@@ -11,7 +11,16 @@ namespace GpuSelfDual.Cli.Input;
 /// <param name="Origin">Where b came from: "file", "problem", or "ones" for A times ones.</param>
 internal sealed record InputSystem(string Name, SparseMatrix Matrix, IReadOnlyList<double[]> RightHandSides, string Origin)
 {
+    private readonly Lazy<GridBox?> detectedGrid = new(() =>
+    {
+        using var host = SolverDevice.Cpu.Open(threads: 1);
+        return Matrix.RowCount == 0 ? null : new HostMatrix(host.Root, Matrix).AnyGrid;
+    });
+
     public Grid? Grid { get; init; }
+
+    /// <summary>The 2D or 3D grid that the matrix shows, which may lack cells, or null. It is looked for once, if at all.</summary>
+    public GridBox? DetectedGrid => detectedGrid.Value;
 
     public IReadOnlyList<string> Notes { get; init; } = [];
 
@@ -26,14 +35,6 @@ internal sealed record InputSystem(string Name, SparseMatrix Matrix, IReadOnlyLi
 
     public static string NameOf(string problem, Grid grid) =>
         $"{problem} ({string.Join(" x ", Enumerable.Range(0, grid.Dimensions).Select(axis => Invariant($"{grid.PointsAlong(axis)}")))})";
-
-    /// <summary>The 2D or 3D grid that the matrix shows, which may lack cells, or null.</summary>
-    public GridBox? DetectGrid()
-    {
-        using var host = SolverDevice.Cpu.Open(threads: 1);
-        var matrix = new HostMatrix(host.Root, Matrix);
-        return Size == 0 ? null : matrix.Grid is { } whole ? new GridBox(whole) : matrix.Box;
-    }
 
     public JsonObject AddTo(JsonObject json) => Facts.AddTo(json);
 }

@@ -17,7 +17,7 @@ internal sealed record GridField(double[] Values, (int X, int Y, int Z) Sides, b
             return new GridField(x, (Side(0), Side(1), Side(2)), IsOnUnitDomain: true);
         }
 
-        return system.DetectGrid() is { Shape: var shape } box
+        return system.DetectedGrid is { Shape: var shape } box
             ? new GridField(box.OnCells(x), (shape.Nx, shape.Ny, shape.Nz), false)
             : null;
     }

@@ -13,7 +13,7 @@ internal static class SolutionFile
     /// <summary>Warns of a name that promises another format than the file will have. The input is null on several ranks.</summary>
     public static void Check(Invocation call, string? path, InputSystem? input)
     {
-        if (path is not null && IsImage(path) && input?.Grid is null && input?.DetectGrid() is null)
+        if (path is not null && IsImage(path) && input?.Grid is null && input?.DetectedGrid is null)
         {
             string cause = input is null ? "no rank has the whole grid" : "the matrix is not that of a 2D or 3D grid in natural order";
             call.Complain($"Warning: {path} will hold Matrix Market text, because {cause}.");
@@ -40,7 +40,7 @@ internal static class SolutionFile
         {
             WriteOn(grid, x => x);
         }
-        else if (IsImage(path) && input.DetectGrid() is { Shape: var shape } box)
+        else if (IsImage(path) && input.DetectedGrid is { Shape: var shape } box)
         {
             // A file says nothing of lengths, so its points are one apart.
             int[] sides = shape.Nz > 1 ? [shape.Nx, shape.Ny, shape.Nz] : [shape.Nx, shape.Ny];

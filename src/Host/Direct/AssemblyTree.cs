@@ -14,7 +14,10 @@ internal readonly record struct Supernode(int First, int Pivots, int Border)
     public int End => First + Pivots;
 
     /// <summary>Those of one triangular factor.</summary>
-    public long Entries => ((long)Pivots * (Pivots + 1) / 2) + ((long)Pivots * Border);
+    public long Entries => EntriesOf(Pivots, Pivots + Border);
+
+    /// <summary>The same for the first columns of a front.</summary>
+    public static long EntriesOf(int pivots, int size) => ((long)pivots * (pivots + 1) / 2) + ((long)pivots * (size - pivots));
 }
 
 /// <summary>The symbolic analysis: which unknowns each front eliminates, and which front takes what is left. It needs no values.</summary>
@@ -74,7 +77,7 @@ internal sealed class AssemblyTree
     /// <summary>The pattern of A + Aᵀ, with no values. It has arrays of its own, since those of A may be pooled.</summary>
     public static SparseMatrix GraphOf(WorkerTeam workers, SparseMatrix a, SparseMatrix transpose)
     {
-        if (HaveOnePattern(a, transpose))
+        if (a.HasPatternOf(transpose))
         {
             return new(a.RowCount, a.RowCount, a.RowPointers.ToArray(), a.ColumnIndices.ToArray(), []);
         }
@@ -87,14 +90,11 @@ internal sealed class AssemblyTree
     }
 
     /// <summary>Whether it is the analysis of this pattern too.</summary>
-    public bool Fits(SparseMatrix other) => HaveOnePattern(Graph, other);
+    public bool Fits(SparseMatrix other) => Graph.HasPatternOf(other);
 
     /// <summary>The last child of a node, or the one before a given child. It is negative if there is none.</summary>
     public int Child(int node, int after) =>
         (after == node ? node : firstBelow[after]) - 1 is var child && child >= firstBelow[node] ? child : -1;
-
-    private static bool HaveOnePattern(SparseMatrix a, SparseMatrix b) =>
-        a.RowPointers.SequenceEqual(b.RowPointers) && a.ColumnIndices.SequenceEqual(b.ColumnIndices);
 
     private static EliminationTree BestTree(WorkerTeam workers, SparseMatrix graph)
     {

@@ -29,8 +29,8 @@ internal static unsafe class DenseKernels
         nint i = 0, end = columns * pitch;
         for (; i + (3 * Width) < rows; i += 4 * Width)
         {
-            Vector256<double> y0 =
-                Vector256.Load(y + i), y1 = Vector256.Load(y + i + 4), y2 = Vector256.Load(y + i + 8), y3 = Vector256.Load(y + i + 12);
+            Vector256<double> y0 = Vector256.Load(y + i), y1 = Vector256.Load(y + i + 4);
+            Vector256<double> y2 = Vector256.Load(y + i + 8), y3 = Vector256.Load(y + i + 12);
             for (nint k = 0; k < end; k += pitch)
             {
                 var factor = Vector256.Create(-c[k]);
@@ -133,8 +133,8 @@ internal static unsafe class DenseKernels
         Vector256<double> c02 = default, c12 = default, c22 = default, c03 = default, c13 = default, c23 = default;
         for (int k = 0; k < depth; k++, a += pitchOfA, b += pitch)
         {
-            Vector256<double> a0 =
-                Vector256.Load(a), a1 = Vector256.Load(a + 4), a2 = Vector256.Load(a + 8), factor = Vector256.Create(b[0]);
+            Vector256<double> a0 = Vector256.Load(a), a1 = Vector256.Load(a + 4), a2 = Vector256.Load(a + 8);
+            var factor = Vector256.Create(b[0]);
             (c00, c10, c20) = (Simd.MulAdd(a0, factor, c00), Simd.MulAdd(a1, factor, c10), Simd.MulAdd(a2, factor, c20));
             factor = Vector256.Create(b[1]);
             (c01, c11, c21) = (Simd.MulAdd(a0, factor, c01), Simd.MulAdd(a1, factor, c11), Simd.MulAdd(a2, factor, c21));

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Threading;
+using GpuSelfDual.Matrices;
 
 namespace GpuSelfDual.Direct;
 
@@ -16,7 +17,7 @@ internal sealed class EliminationTree
     {
         this.graph = graph;
         this.workers = workers;
-        int[] parents = FindParents(order, Inverse(order)), moves = Postorder(parents);
+        int[] parents = FindParents(order, MatrixAlgebra.PlacesIn(order)), moves = Postorder(parents);
         (Order, Parents) = (new int[order.Length], new int[order.Length]);
         for (int k = 0; k < order.Length; k++)
         {
@@ -24,7 +25,7 @@ internal sealed class EliminationTree
             Parents[moves[k]] = parents[k] == None ? None : moves[parents[k]];
         }
 
-        Places = Inverse(Order);
+        Places = MatrixAlgebra.PlacesIn(Order);
         Counts = CountEntries();
     }
 
@@ -41,18 +42,6 @@ internal sealed class EliminationTree
     public int[] Counts { get; }
 
     public double Multiplications => Counts.Sum(count => (double)count * count);
-
-    [MethodImpl(Simd.Hot)]
-    private static int[] Inverse(int[] order)
-    {
-        var places = new int[order.Length];
-        for (int k = 0; k < order.Length; k++)
-        {
-            places[order[k]] = k;
-        }
-
-        return places;
-    }
 
     // The new number of each column. A parent comes after its children, so sizes add up forwards, and ranges are dealt out backwards.
     [MethodImpl(Simd.Hot)]

@@ -47,7 +47,10 @@ internal sealed unsafe class Multifrontal
         }
         finally
         {
-            (factors is null ? own : null)?.Dispose();
+            if (factors is null)
+            {
+                own.Dispose();
+            }
         }
     }
 
@@ -85,7 +88,7 @@ internal sealed unsafe class Multifrontal
             }
 
             int pivots = front.Eliminate(workers, complete);
-            factors[node] = new FrontFactors(front, pivots, store.Take(Triangles * new Supernode(0, pivots, front.Size - pivots).Entries));
+            factors[node] = new FrontFactors(front, pivots, store.Take(Triangles * Supernode.EntriesOf(pivots, front.Size)));
             remainders[node] = new Remainder(front, pivots, complete - pivots);
         }
     }

@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Vocabulary;
 
 namespace GpuSelfDual.Direct;
 
@@ -22,9 +23,6 @@ internal sealed unsafe class Separators : IDisposable
     // A third search moves the first source to the rim, which repays its time only on a large piece.
     private const int SmallestForThirdSearch = 500;
 
-    // A vertex is dense when it has this many times as many neighbours as the square root of the size.
-    private const double DenseFactor = 10;
-
     private readonly SparseMatrix graph;
     private readonly HostArray<int> near, far, queue;
 
@@ -37,7 +35,7 @@ internal sealed unsafe class Separators : IDisposable
         Order = new int[size];
         for (int vertex = 0; vertex < size; vertex++)
         {
-            bool isDense = graph.ColumnsOf(vertex).Length > DenseFactor * Math.Sqrt(size);
+            bool isDense = SystemSizes.IsDenseRow(graph.ColumnsOf(vertex).Length, size);
             Order[isDense ? --dense : sparse++] = vertex;
             near.Pointer[vertex] = far.Pointer[vertex] = isDense ? Removed : Unseen;
         }

@@ -17,7 +17,7 @@ internal readonly unsafe struct FrontFactors
     {
         (rows, columns, Pivots) = (front.Rows, front.Columns, pivots);
         lower = memory;
-        upper = front.IsSymmetric ? memory : memory + new Supernode(0, pivots, front.Size - pivots).Entries;
+        upper = front.IsSymmetric ? memory : memory + Supernode.EntriesOf(pivots, front.Size);
         for (long k = 0, start = 0; k < pivots; start += front.Size - k++)
         {
             int rest = front.Size - (int)k;
@@ -72,7 +72,7 @@ internal readonly unsafe struct FrontFactors
     public void Backward(double* y, double* x, double* work, bool isTransposed)
     {
         var (given, sought) = isTransposed ? (columns, rows) : (rows, columns);
-        double* row = (isTransposed ? lower : upper) + new Supernode(0, Pivots, Size - Pivots).Entries;
+        double* row = (isTransposed ? lower : upper) + Supernode.EntriesOf(Pivots, Size);
         for (int i = Pivots; i < sought.Length; i++)
         {
             work[i] = x[sought[i]];
@@ -102,8 +102,8 @@ internal readonly unsafe struct FrontFactors
 /// <summary>Solves with the factors of all fronts.</summary>
 internal sealed unsafe class SparseFactors(Workspace workspace, int[] order, FrontFactors[] fronts)
 {
-    private readonly HostArray<double> forward =
-        workspace.HostArray<double>(order.Length), backward = workspace.HostArray<double>(order.Length);
+    private readonly HostArray<double> forward = workspace.HostArray<double>(order.Length);
+    private readonly HostArray<double> backward = workspace.HostArray<double>(order.Length);
     private readonly HostArray<double> work = workspace.HostArray<double>(fronts.Select(front => front.Size).DefaultIfEmpty().Max());
 
     [MethodImpl(Simd.Hot)]

@@ -57,6 +57,9 @@ internal sealed class Border(Partition partition, Link[] links)
 
     public ReadOnlySpan<Link> LinksOf(int row) => new LinkCursor(this, row).Of(row);
 
+    /// <summary>Its column less its row, both in the whole matrix.</summary>
+    public long OffsetOf(Link link) => link.Column - partition.Own.First - link.Row;
+
     /// <summary>That of αA + βAᵀ.</summary>
     public Border Blend(double alpha, double beta) => new(partition, Array.ConvertAll(links, link => link with
     {

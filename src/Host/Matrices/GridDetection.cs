@@ -46,7 +46,7 @@ internal static unsafe class GridDetection
         long[] own =
         [
             .. (block.Diagonals?.Offsets ?? DiagonalStorage.OffsetsOf(workspace.Workers, block.Csr)).Select(offset => (long)offset)
-                .Concat(border.Links.Select(link => link.Column - first - link.Row)).Distinct().Take(Stencil.Size + 1),
+                .Concat(border.Links.Select(border.OffsetOf)).Distinct().Take(Stencil.Size + 1),
         ];
         long[] all = [.. ranks.Concatenate(own).Distinct()];
         if (all.Length > Stencil.Size || all.Any(offset => Math.Abs(offset) > int.MaxValue))
@@ -58,7 +58,7 @@ internal static unsafe class GridDetection
         {
             int offset = grid.Offset(point);
             using var band = block.Band(workspace, offset);
-            foreach (var link in border.Links.Where(link => link.Column - first - link.Row == offset))
+            foreach (var link in border.Links.Where(link => border.OffsetOf(link) == offset))
             {
                 band.Span[link.Row] = link.Value;
             }

@@ -57,6 +57,9 @@ internal sealed unsafe partial class HostMatrix
         set => box = new(value);
     }
 
+    /// <summary>Its grid of either kind, or null.</summary>
+    public GridBox? AnyGrid => Grid is { } whole ? new GridBox(whole) : Box;
+
     /// <summary>The power of two that brings the largest diagonal entry near 1.</summary>
     public double DiagonalScale
     {

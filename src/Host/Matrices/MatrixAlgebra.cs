@@ -21,6 +21,26 @@ internal static class MatrixAlgebra
 
     public static SparseMatrix Identity(int size) => FromDiagonal([.. Enumerable.Repeat(1.0, size)]);
 
+    /// <summary>The matrix whose row k takes entry sources[k] of a vector, times the factor for that entry.</summary>
+    public static SparseMatrix Selection(int[] sources, int columnCount, Func<int, double> factor) =>
+        new(sources.Length, columnCount, [.. Enumerable.Range(0, sources.Length + 1)], sources, [.. sources.Select(factor)]);
+
+    /// <summary>The place of each number in an order.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static int[] PlacesIn(int[] order)
+    {
+        var places = new int[order.Length];
+        for (int k = 0; k < order.Length; k++)
+        {
+            places[order[k]] = k;
+        }
+
+        return places;
+    }
+
+    public static bool HasPatternOf(this SparseMatrix a, SparseMatrix other) =>
+        a.RowPointers.SequenceEqual(other.RowPointers) && a.ColumnIndices.SequenceEqual(other.ColumnIndices);
+
     public static double[] Diagonal(this SparseMatrix a)
     {
         var diagonal = new double[a.RowCount];

@@ -61,8 +61,8 @@ internal sealed class Overlap
     /// <summary>
     /// An operator on a stretch of rows, as one on the own rows: it is given the whole stretch, and its own rows are kept.
     /// </summary>
-    public static Action<DeviceVector,
-    DeviceVector> Around(Workspace workspace, Stretch own, Stretch rows, Action<DeviceVector, DeviceVector> apply)
+    public static Action<DeviceVector, DeviceVector> Around(
+        Workspace workspace, Stretch own, Stretch rows, Action<DeviceVector, DeviceVector> apply)
     {
         var (device, input, output) = (workspace.Device, workspace.Vector(rows.Length), workspace.Vector(rows.Length));
         var gather = new StretchCopy(device, own, rows);

@@ -18,15 +18,10 @@ internal sealed class Permutation
 
     private readonly int[] targets;
 
-    [MethodImpl(Simd.Hot)]
     public Permutation(int[] sources)
     {
         Sources = sources;
-        targets = new int[sources.Length];
-        for (int k = 0; k < sources.Length; k++)
-        {
-            targets[sources[k]] = k;
-        }
+        targets = MatrixAlgebra.PlacesIn(sources);
     }
 
     public int[] Sources { get; }

@@ -1,5 +1,5 @@
-using System.Globalization;
 using System.Runtime.CompilerServices;
+using GpuSelfDual.Formats.Input;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Methods;
 using GpuSelfDual.Operators;
@@ -188,30 +188,11 @@ internal static class OptionChecks
             $"The {role} launches kernels, so the device must come from SolverDevice.FromAccelerator.");
     }
 
-    private static void Check(bool holds, [InterpolatedStringHandlerArgument(nameof(holds))] Complaint message)
+    private static void Check(bool holds, [InterpolatedStringHandlerArgument(nameof(holds))] InvariantText message)
     {
         if (!holds)
         {
             throw new ArgumentException(message.Finish());
         }
-    }
-
-    /// <summary>A message that is written only if its check fails.</summary>
-    [InterpolatedStringHandler]
-    private ref struct Complaint
-    {
-        private DefaultInterpolatedStringHandler text;
-
-        public Complaint(int literalLength, int formattedCount, bool holds, out bool isNeeded)
-        {
-            isNeeded = !holds;
-            text = holds ? default : new(literalLength, formattedCount, CultureInfo.InvariantCulture);
-        }
-
-        public void AppendLiteral(string literal) => text.AppendLiteral(literal);
-
-        public void AppendFormatted<T>(T value) => text.AppendFormatted(value);
-
-        public string Finish() => text.ToStringAndClear();
     }
 }

@@ -27,23 +27,18 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
     private bool IsSmall => system.WholeSize <= SystemSizes.Small;
 
     /// <summary>The grid that structured multigrid would use, if any.</summary>
-    private GridBox? Structure => system.Solved switch
-    {
-        { Fields: not null } => null,
-        { Matrix.Grid: { } whole } => new GridBox(whole),
-        _ => system.Solved.Matrix.Box,
-    };
+    private GridBox? Structure => system.Solved.Fields is null ? system.Solved.Matrix.AnyGrid : null;
 
     /// <summary>The routes when nothing is given.</summary>
     public IEnumerable<Route> Routes()
     {
-        var direct = EarlyFactorization(SolverMethod.Gmres);
+        var direct = EarlyFactorization();
         var others = AllRoutes().Where(route => direct.Length == 0 || route.Preconditioner.Kind != Preconditioner.Lu);
         return [.. direct, .. others.Select(route => route with { Race = make.Race })];
     }
 
     /// <summary>LU as the first route, where the matrix shows that it will beat any iteration. Otherwise none.</summary>
-    public Route[] EarlyFactorization(SolverMethod method)
+    private Route[] EarlyFactorization()
     {
         string? reason = null;
         if (system.Solved.Constraints is not null)
@@ -57,7 +52,7 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
             reason = isHopeless ? "A negative shift makes the matrix strongly indefinite, which leaves a sparse LU factorization." : null;
         }
 
-        return reason is null ? [] : [.. Factorization(method).Select(route => route with { Reason = reason })];
+        return reason is null ? [] : [.. Factorization(SolverMethod.Gmres).Select(route => route with { Reason = reason })];
     }
 
     /// <summary>The preconditioners worth trying for a method that the user named. The last can always be built.</summary>

@@ -3,6 +3,7 @@ using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Structured;
 using GpuSelfDual.Systems;
+using GpuSelfDual.Vocabulary;
 
 namespace GpuSelfDual.Planning;
 
@@ -43,9 +44,6 @@ internal sealed class Measurements
     private const double DominanceOnGrid = 0.8;
     private const double DominanceOffGrid = 0.995;
 
-    // A row is dense when it is this many times as long as the square root of the size, as orderings define it.
-    private const double DenseRowFactor = 10;
-
     // A row's mass is its sum over the sum of its magnitudes: 0 for diffusion, and near 1 in a very short time step. On a mesh the
     // diagonal is the fastest preconditioner from the first figure on, and incomplete factors with no hierarchy from the second.
     private const double MassForDiagonal = 0.12;
@@ -82,7 +80,7 @@ internal sealed class Measurements
         // The sample shows that most matrices are not dominant, with no full pass.
         double limit = grid is null ? DominanceOffGrid : DominanceOnGrid;
         IsDominant = !HasZeroDiagonal && Math.Min(largestRow, largestColumn) <= limit && MeanRow <= limit && Dominance.Of(a) <= limit;
-        HasDenseRow = system.LongestRow > DenseRowFactor * Math.Sqrt(a.Border?.Partition.Size ?? a.RowCount);
+        HasDenseRow = SystemSizes.IsDenseRow(system.LongestRow, a.Border?.Partition.Size ?? a.RowCount);
         if (grid is { } shape)
         {
             JudgeWind(shape, wind);
@@ -166,7 +164,7 @@ internal sealed class Measurements
         (a.Columns[k] - i, a.Entries[k], a[a.Columns[k], i]);
 
     private static (long Offset, double Entry, double Mirror) Coupling(Border border, Link link) =>
-        (link.Column - border.Partition.Own.First - link.Row, link.Value, link.Mirror);
+        (border.OffsetOf(link), link.Value, link.Mirror);
 
     // Each rank's sample counts by its share of the rows.
     private void Combine(Ranks ranks, double share, double[] wind)

@@ -53,9 +53,7 @@ internal static class DirectSolvers
         // With P the scaled rows in the order of their columns, A⁻¹ = C(PAC)⁻¹P.
         var matching = Matching.Of(workspace.Workers, a) ?? throw Singular();
         var (size, (rowScales, columnScales)) = (a.RowCount, matching.Scales());
-        var moves = new SparseMatrix(
-            size, size, [.. Enumerable.Range(0, size + 1)], matching.RowOfColumn,
-            Array.ConvertAll(matching.RowOfColumn, i => rowScales[i]));
+        var moves = MatrixAlgebra.Selection(matching.RowOfColumn, size, i => rowScales[i]);
         var matched = RowAssembler.Multiply(workspace.Workers, moves, a).Map((_, j, value) => value * columnScales[j], workspace.Workers);
         return moves.ToOperator(workspace).Then(Inverse(matched), workspace, size)
             .Then(Operator.Diagonal(workspace, columnScales), workspace, size);

@@ -31,45 +31,44 @@ internal sealed record BlockPreconditioner : Recipe
         var inverseOfF = new MultigridCycle().Build(setup.For(blocks.F) with { Fields = fields });
         var (inverseOfS, gradient) = (SchurInverse.Build(setup, blocks), blocks.G.ToOperator(workspace));
 
-        // p = −S⁻¹r for the constraints' rows, and then u = F⁻¹(r − Gp) for the others'.
-        Operator Pick(int[] unknowns, Func<int, double> factor) => new SparseMatrix(
-            unknowns.Length, a.RowCount, [.. Enumerable.Range(0, unknowns.Length + 1)], unknowns,
-            [.. unknowns.Select(factor)]).ToOperator(workspace);
-        var (freeRows, boundRows) = (Pick(split.Free, i => blocks.RowScales[i]), Pick(split.Bound, i => -blocks.RowScales[i]));
-        var (freeUnknowns, boundUnknowns) = (Pick(split.Free, _ => 1), Pick(split.Bound, _ => 1));
-        var (u, forU) = (workspace.Vector(split.Free.Length), workspace.Vector(split.Free.Length));
-        var (p, forP) = (workspace.Vector(split.Bound.Length), workspace.Vector(split.Bound.Length));
+        Operator Pick(int[] unknowns, Func<int, double> factor) =>
+            MatrixAlgebra.Selection(unknowns, a.RowCount, factor).ToOperator(workspace);
+        var free = new Block(
+            workspace, split.Free.Length, Pick(split.Free, i => blocks.RowScales[i]), inverseOfF, Pick(split.Free, _ => 1));
+        var bound =
+            new Block(workspace, split.Bound.Length, Pick(split.Bound, i => -blocks.RowScales[i]), inverseOfS, Pick(split.Bound, _ => 1));
         var spare = workspace.Vector(a.RowCount);
-        void Join(Operator ofFree, Operator ofBound, DeviceVector x)
-        {
-            ofFree.ApplyTranspose(u, x);
-            ofBound.ApplyTranspose(p, spare);
-            x.Add(spare);
-        }
 
-        return Operator.From(
-            (r, x) =>
-            {
-                boundRows.Apply(r, forP);
-                inverseOfS.Apply(forP, p);
-                freeRows.Apply(r, forU);
-                gradient.Apply(p, u);
-                forU.Subtract(u);
-                inverseOfF.Apply(forU, u);
-                Join(freeUnknowns, boundUnknowns, x);
-            },
-            (r, x) =>
-            {
-                freeUnknowns.Apply(r, forU);
-                inverseOfF.ApplyTranspose(forU, u);
-                boundUnknowns.Apply(r, forP);
-                gradient.ApplyTranspose(u, p);
-                forP.Subtract(p);
-                inverseOfS.ApplyTranspose(forP, p);
-                Join(freeRows, boundRows, x);
-            });
+        // p = −S⁻¹r for the constraints' rows, and then u = F⁻¹(r − Gp) for the others'. The transpose takes them the other way round.
+        Action<DeviceVector, DeviceVector> Substitution(Block first, Block second, bool transposed) => (r, x) =>
+        {
+            first.Gather(r, transposed);
+            first.Solve(transposed);
+            second.Gather(r, transposed);
+            gradient.Apply(first.X, second.X, transposed);
+            second.B.Subtract(second.X);
+            second.Solve(transposed);
+            free.Scatter(x, transposed);
+            bound.Scatter(spare, transposed);
+            x.Add(spare);
+        };
+        return Operator.From(Substitution(bound, free, transposed: false), Substitution(free, bound, transposed: true));
     }
 
     private static SetupException Unfit(string cause) =>
         new(SolveStatus.PreconditionerFailed, $"The block preconditioner needs a saddle point. {cause}");
+
+    /// <summary>One diagonal block's inverse, with the operators that pick its scaled rows and its unknowns.</summary>
+    private sealed class Block(Workspace workspace, int size, Operator rows, Operator inverse, Operator unknowns)
+    {
+        public DeviceVector B { get; } = workspace.Vector(size);
+
+        public DeviceVector X { get; } = workspace.Vector(size);
+
+        public void Gather(DeviceVector whole, bool transposed) => (transposed ? unknowns : rows).Apply(whole, B);
+
+        public void Solve(bool transposed) => inverse.Apply(B, X, transposed);
+
+        public void Scatter(DeviceVector whole, bool transposed) => (transposed ? rows : unknowns).ApplyTranspose(X, whole);
+    }
 }

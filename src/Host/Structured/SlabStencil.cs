@@ -65,7 +65,7 @@ internal static class SlabStencil
 
         foreach (var link in matrix.Border!.Links)
         {
-            if (link.Column - matrix.Border.Partition.Own.First - link.Row == offset)
+            if (matrix.Border.OffsetOf(link) == offset)
             {
                 entries[link.Row] = link.Value;
                 Move(Upwinding.Diffusion(link.Value, link.Mirror), ref entries[link.Row], ref diagonal[link.Row]);

@@ -54,7 +54,7 @@ internal static class FloatingParts
             .. from part in Enumerable.Range(0, count)
                let rows = members[part]
                where rows is not null
-               select new NullVector([.. rows], [.. Enumerable.Repeat(1 / Math.Sqrt(rows.Count), rows.Count)], isRight[part], isLeft[part]),
+               select NullVector.Constant([.. rows], rows.Count, isRight[part], isLeft[part]),
         ];
     }
 
@@ -64,8 +64,7 @@ internal static class FloatingParts
         bool Balances(SparseMatrix block, Func<Link, double> entryOf) => border.Ranks.All(Enumerable.Range(0, a.RowCount).All(i =>
             IsBalanced([.. block.ValuesOf(i), .. border.LinksOf(i).ToArray().Select(entryOf)])));
         bool isRight = Balances(a, link => link.Value), isLeft = Balances(a.Transpose(scratch.Workers), link => link.Mirror);
-        double[] values = [.. Enumerable.Repeat(1 / Math.Sqrt(border.Partition.Size), a.RowCount)];
-        return isRight || isLeft ? [new NullVector([.. Enumerable.Range(0, a.RowCount)], values, isRight, isLeft)] : [];
+        return isRight || isLeft ? [NullVector.Constant([.. Enumerable.Range(0, a.RowCount)], border.Partition.Size, isRight, isLeft)] : [];
     }
 
     private static bool IsBalanced(IEnumerable<double> values) => IsZero(values.Sum(), values.Sum(Math.Abs));

@@ -54,7 +54,7 @@ internal sealed class KnownNullSpace
         if (isEnclosed)
         {
             bool isLeft = constraints!.LeaveAConstantFree(workspace.Workers, a!.Transpose(workspace.Workers));
-            basis.Add(NullVector.Constant(constraints.Bound, isLeft));
+            basis.Add(NullVector.Constant(constraints.Bound, constraints.Bound.Length, isRight: true, isLeft));
         }
 
         int constants = basis.Count;

@@ -9,9 +9,9 @@ internal sealed record NullVector(int[] Rows, double[] Values, bool IsRight, boo
     // A user's vector may come from an eigensolver or a single-precision file.
     private const double Accuracy = 1e-6;
 
-    /// <summary>The constant on some rows, which A maps to zero.</summary>
-    public static NullVector Constant(int[] rows, bool isLeft) =>
-        new(rows, [.. Enumerable.Repeat(1 / Math.Sqrt(rows.Length), rows.Length)], IsRight: true, isLeft);
+    /// <summary>The constant on a part of so many rows, of which this process has the given ones.</summary>
+    public static NullVector Constant(int[] rows, long size, bool isRight, bool isLeft) =>
+        new(rows, [.. Enumerable.Repeat(1 / Math.Sqrt(size), rows.Length)], isRight, isLeft);
 
     /// <summary>Adds the user's vectors, made orthonormal to those before them. One that adds nothing is dropped.</summary>
     public static void AddGiven(List<NullVector> basis, IReadOnlyList<double[]> given, SparseMatrix? a)

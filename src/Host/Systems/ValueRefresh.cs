@@ -14,8 +14,7 @@ internal sealed class ValueRefresh(
     private (Cells<int> Starts, Cells<int> Columns)? places;
 
     public bool Fits(SparseMatrix other) =>
-        (other.Starts == pattern.Starts && other.Columns == pattern.Columns)
-        || (other.RowPointers.SequenceEqual(pattern.RowPointers) && other.ColumnIndices.SequenceEqual(pattern.ColumnIndices));
+        (other.Starts == pattern.Starts && other.Columns == pattern.Columns) || other.HasPatternOf(pattern);
 
     /// <summary>Returns false, and leaves the system unusable, if some row has changed so much that the host must look at it.</summary>
     public bool TryTake(SystemSource source)

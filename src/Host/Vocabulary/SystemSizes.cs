@@ -8,4 +8,9 @@ internal static class SystemSizes
 
     /// <summary>Up to this many unknowns, a sparse factorization takes a fraction of a second.</summary>
     public const int Small = 20_000;
+
+    // A row is dense when it is this many times as long as the square root of the size, as orderings define it.
+    private const double DenseRowFactor = 10;
+
+    public static bool IsDenseRow(int length, long size) => length > DenseRowFactor * Math.Sqrt(size);
 }

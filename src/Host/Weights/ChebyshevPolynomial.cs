@@ -106,7 +106,7 @@ internal sealed record ChebyshevPolynomial : Recipe
     private static Stretch Reach(Border border, int products)
     {
         var own = border.Partition.Own;
-        double band = border.Links.Select(link => Math.Abs(link.Column - own.First - link.Row)).DefaultIfEmpty().Max();
+        double band = border.Links.Select(link => Math.Abs(border.OffsetOf(link))).DefaultIfEmpty().Max();
         long reach = products * (long)border.Ranks.Max(band);
         return new Stretch(own.First - reach, own.End + reach).Within(new(0, border.Partition.Size));
     }

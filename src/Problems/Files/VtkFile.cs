@@ -55,8 +55,8 @@ public static class VtkFile
     private static void WriteDocument(XmlWriter xml, Grid grid, IReadOnlyList<(string Name, double[] Values)> fields, bool isImage)
     {
         double[][] corners = [.. Enumerable.Range(0, 3).Select(axis => axis < grid.Dimensions ? CornersOf(grid.Axes[axis]) : [0])];
-        string type =
-            isImage ? "ImageData" : "RectilinearGrid", extent = Joined(corners.SelectMany(axis => new double[] { 0, axis.Length - 1 }));
+        string type = isImage ? "ImageData" : "RectilinearGrid";
+        string extent = Joined(corners.SelectMany(axis => new double[] { 0, axis.Length - 1 }));
         string order = BitConverter.IsLittleEndian ? "LittleEndian" : "BigEndian";
         Start(xml, "VTKFile", ("type", type), ("version", "1.0"), ("byte_order", order), ("header_type", "UInt64"));
         Start(xml, type, ("WholeExtent", extent));

@@ -5,9 +5,18 @@ namespace GpuSelfDual.Formats.Input;
 
 /// <summary>An interpolated message whose numbers ignore the locale. Unlike a FormattableString, it can be joined by +.</summary>
 [InterpolatedStringHandler]
-internal ref struct InvariantText(int literalLength, int formattedCount)
+internal ref struct InvariantText
 {
-    private DefaultInterpolatedStringHandler text = new(literalLength, formattedCount, CultureInfo.InvariantCulture);
+    private DefaultInterpolatedStringHandler text;
+
+    public InvariantText(int literalLength, int formattedCount) => text = new(literalLength, formattedCount, CultureInfo.InvariantCulture);
+
+    /// <summary>For a message that is written only if its check fails.</summary>
+    public InvariantText(int literalLength, int formattedCount, bool holds, out bool isNeeded)
+    {
+        isNeeded = !holds;
+        this = holds ? default : new(literalLength, formattedCount);
+    }
 
     public void AppendLiteral(string literal) => text.AppendLiteral(literal);
 
