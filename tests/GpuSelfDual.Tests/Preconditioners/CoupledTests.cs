@@ -46,8 +46,6 @@ public class CoupledTests
     [InlineData("cuda", 12)]
     public void EachPreconditionerHasItsTranspose(string device, int side)
     {
-        // A skip within Assert.All would count as a failure, so the device is asked for first.
-        _ = TestDevices.Options(device);
         var a = Coupled.Mixture(side, 2);
         var (u, v) = (Dense.RandomVector(a.RowCount, 1), Dense.RandomVector(a.RowCount, 2));
         Assert.All((Recipe[])[new BlockIncompleteLu(), new TwoStage(), new PointMultigrid()], recipe =>
