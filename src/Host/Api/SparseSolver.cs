@@ -84,12 +84,9 @@ public sealed class SparseSolver : IDisposable
     /// <exception cref="DeviceException">The device is missing, out of memory or has failed.</exception>
     /// <exception cref="InvalidOperationException">The solver is disposed, or in use by another call.</exception>
     public SolveReport Solve(
-        ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> initialGuess = default, CancellationToken cancellationToken = default)
-    {
-        using var use = Use();
-        CheckVectors(Size, b, x.Length, initialGuess);
-        return session.Solve(new UserVectors(b, x, initialGuess), cancellationToken);
-    }
+        ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> initialGuess = default,
+        CancellationToken cancellationToken = default) =>
+        SolveSpans(b, x, initialGuess, isTransposed: false, cancellationToken);
 
 #pragma warning disable RS0026 // The overloads mirror those of Solve, and differ in their required parameters.
     /// <summary>
@@ -105,12 +102,9 @@ public sealed class SparseSolver : IDisposable
     /// <summary>Solves Aᵀx = b into a buffer of yours. The report is that of the transposed system.</summary>
     /// <inheritdoc cref="Solve(ReadOnlySpan{double}, Span{double}, ReadOnlySpan{double}, CancellationToken)"/>
     public SolveReport SolveTransposed(
-        ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> initialGuess = default, CancellationToken cancellationToken = default)
-    {
-        using var use = Use();
-        CheckVectors(Size, b, x.Length, initialGuess);
-        return session.Solve(new UserVectors(b, x, initialGuess) { IsTransposed = true }, cancellationToken);
-    }
+        ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> initialGuess = default,
+        CancellationToken cancellationToken = default) =>
+        SolveSpans(b, x, initialGuess, isTransposed: true, cancellationToken);
 #pragma warning restore RS0026
 
     /// <summary>
@@ -145,20 +139,16 @@ public sealed class SparseSolver : IDisposable
     /// </summary>
     /// <inheritdoc cref="Solve(ReadOnlySpan{double}, Span{double}, ReadOnlySpan{double}, CancellationToken)"/>
     public SolveReport SolveOnDevice(
-        ArrayView<double> b, ArrayView<double> x, ArrayView<double> initialGuess = default, CancellationToken cancellationToken = default)
-    {
-        using var use = Use();
-        return session.Solve(OnDevice(b, x, initialGuess), cancellationToken);
-    }
+        ArrayView<double> b, ArrayView<double> x, ArrayView<double> initialGuess = default,
+        CancellationToken cancellationToken = default) =>
+        SolveViews(b, x, initialGuess, isTransposed: false, cancellationToken);
 
     /// <summary>Solves Aᵀx = b with buffers on that accelerator.</summary>
     /// <inheritdoc cref="SolveOnDevice"/>
     public SolveReport SolveTransposedOnDevice(
-        ArrayView<double> b, ArrayView<double> x, ArrayView<double> initialGuess = default, CancellationToken cancellationToken = default)
-    {
-        using var use = Use();
-        return session.Solve(OnDevice(b, x, initialGuess) with { IsTransposed = true }, cancellationToken);
-    }
+        ArrayView<double> b, ArrayView<double> x, ArrayView<double> initialGuess = default,
+        CancellationToken cancellationToken = default) =>
+        SolveViews(b, x, initialGuess, isTransposed: true, cancellationToken);
 
     /// <summary>
     /// Changes A for the solves that follow. If its symmetric part is the same up to rounding, whatever was set up for
@@ -228,13 +218,23 @@ public sealed class SparseSolver : IDisposable
         Require.Length(initialGuess == 0 ? size : initialGuess, size, nameof(initialGuess));
     }
 
-    private UserVectors OnDevice(ArrayView<double> b, ArrayView<double> x, ArrayView<double> initialGuess)
+    private SolveReport SolveSpans(
+        ReadOnlySpan<double> b, Span<double> x, ReadOnlySpan<double> initialGuess, bool isTransposed, CancellationToken cancellationToken)
     {
+        using var use = Use();
+        CheckVectors(Size, b, x.Length, initialGuess);
+        return session.Solve(new UserVectors(b, x, initialGuess) { IsTransposed = isTransposed }, cancellationToken);
+    }
+
+    private SolveReport SolveViews(
+        ArrayView<double> b, ArrayView<double> x, ArrayView<double> initialGuess, bool isTransposed, CancellationToken cancellationToken)
+    {
+        using var use = Use();
         CheckLengths(Size, b.Length, x.Length, initialGuess.Length);
         CheckBuffer(b, nameof(b));
         CheckBuffer(x, nameof(x));
         CheckBuffer(initialGuess.Length > 0 ? initialGuess : x, nameof(initialGuess));
-        return new UserVectors(b, x, initialGuess);
+        return session.Solve(new UserVectors(b, x, initialGuess) { IsTransposed = isTransposed }, cancellationToken);
     }
 
     private void CheckBuffer(IArrayView view, string name)
