@@ -9,7 +9,7 @@ namespace GpuSelfDual;
 /// An immutable real matrix in compressed sparse row (CSR) form. Indices are 0-based, each row is sorted by column,
 /// and every stored value is finite and not zero.
 /// </summary>
-public sealed class SparseMatrix
+public sealed class SparseMatrix : IRowReader
 {
     private Border? border;
 
@@ -46,6 +46,8 @@ public sealed class SparseMatrix
     internal int[] Columns { get; }
 
     internal double[] Entries { get; }
+
+    SparseMatrix IRowReader.Whole => this;
 
     /// <summary>The entry at a position, or 0 where none is stored.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The position is outside the matrix.</exception>
@@ -142,6 +144,16 @@ public sealed class SparseMatrix
     /// <summary>Returns Aa = (A − Aᵀ) / 2.</summary>
     /// <exception cref="ArgumentException">The matrix is not square.</exception>
     public SparseMatrix SkewPart() => MatrixAlgebra.Add(0.5, Require.Square(this), -0.5, Transpose());
+
+    ReadOnlySpan<int> IRowReader.ColumnsOf(int row) => ColumnsOf(row);
+
+    ReadOnlySpan<double> IRowReader.ValuesOf(int row) => ValuesOf(row);
+
+    double IRowReader.MirrorOf(int row, int column) => this[column, row];
+
+    void IRowReader.Expect(IEnumerable<int> rows)
+    {
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<int> ColumnsOf(int row) => Columns.AsSpan(Starts[row], Starts[row + 1] - Starts[row]);

@@ -16,7 +16,7 @@ internal static class BreadthFirstOrder
     // Rows this far ahead in the queue are fetched early, since each lies anywhere in memory.
     private const int Ahead = 8;
 
-    public static bool IsScattered(SparseMatrix a)
+    public static bool IsScattered(IRowReader a)
     {
         double distance = 0, entries = 0;
         foreach (int i in RowSample.Of(a.RowCount, SampleSize))

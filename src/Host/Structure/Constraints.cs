@@ -59,9 +59,15 @@ internal sealed class Constraints
     /// fluxes of a porous medium may have tiny diagonal entries too.
     /// </summary>
     /// <remarks>Where points have an elliptic field, that field is the candidate, whatever its size in its units.</remarks>
-    public static Constraints? Detect(WorkerTeam workers, SparseMatrix a, Points? points)
+    public static Constraints? Detect(WorkerTeam workers, IRowReader rows, Points? points)
     {
-        bool hasTiny = Array.Exists(RowSample.Of(a.RowCount, SampleSize), i => IsTiny(a, i, i, TinyDiagonal));
+        bool hasTiny = Array.Exists(RowSample.Of(rows.RowCount, SampleSize), i => IsTiny(rows, i, i, TinyDiagonal));
+        if (!hasTiny && points is null)
+        {
+            return null;
+        }
+
+        var a = rows.Whole;
         if (hasTiny && Detect(workers, a, ZeroDiagonal) is { } hollow && hollow.Constrain(a))
         {
             return hollow;
@@ -116,7 +122,7 @@ internal sealed class Constraints
     }
 
     [MethodImpl(Simd.Hot)]
-    private static bool IsTiny(SparseMatrix a, int i, int j, double limit) =>
+    private static bool IsTiny(IRowReader a, int i, int j, double limit) =>
         Math.Abs(a[i, j]) < limit * MatrixAlgebra.LargestMagnitude(a.ValuesOf(i));
 
     // Units can make any diagonal entry tiny, but they change neither of these tests.

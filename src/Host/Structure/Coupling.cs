@@ -1,3 +1,4 @@
+using GpuSelfDual.Matrices;
 using static System.FormattableString;
 
 namespace GpuSelfDual.Structure;
@@ -10,15 +11,15 @@ internal sealed record Coupling(FieldMap? Fields, Points? Points)
     public static Coupling None { get; } = new(null, null);
 
     /// <summary>What the matrix shows.</summary>
-    public static Coupling Detect(SparseMatrix a)
+    public static Coupling Detect(IRowReader a)
     {
         var (layout, points) = (FieldLayout.Detect(a), PointDetection.Find(a));
-        points?.Elliptic = EllipticField.Find(a, points);
+        points?.Elliptic = EllipticField.Find(a.Whole, points);
 
         // Regrouped points overrule a strict layout only if they show a field of their own.
         if (layout is { } strict && points is not { IsInOrder: false, Elliptic: not null })
         {
-            return Of(a, new FieldMap(strict, a.RowCount));
+            return Of(a.Whole, new FieldMap(strict, a.RowCount));
         }
 
         return new(points?.Elliptic is null ? null : new FieldMap(points.SlotOf, Invariant($"{points.Size} fields at each point")), points);

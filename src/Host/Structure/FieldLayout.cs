@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Vocabulary;
 using static System.FormattableString;
 
@@ -26,13 +27,13 @@ internal readonly record struct FieldLayout(int Count, bool IsInterleaved)
     private const double Gain = 0.01;
 
     /// <summary>The layout of fields that the couplings show must be kept apart, or null if there is none.</summary>
-    public static FieldLayout? Detect(SparseMatrix a) => a.RowCount <= SystemSizes.Tiny
+    public static FieldLayout? Detect(IRowReader a) => a.RowCount <= SystemSizes.Tiny
         ? null
         : Enumerable.Range(2, MostDetected - 1).Reverse().SelectMany(count => Candidates(a, count))
             .FirstOrDefault(layout => layout!.Value.IsShownBy(a));
 
     /// <summary>The layout of a stated number of fields. It is null if neither way lets each field spread from point to point.</summary>
-    public static FieldLayout? Fit(SparseMatrix a, int count) =>
+    public static FieldLayout? Fit(IRowReader a, int count) =>
         Candidates(a, count).Where(layout => layout!.Value.Share(a, row => row.Spreads) >= Agreement)
             .OrderByDescending(layout => layout!.Value.Share(a, row => row.MeetsOthersAtItsPoint))
             .ThenByDescending(layout => layout!.Value.Share(a, row => row.IsPointwise))
@@ -67,7 +68,7 @@ internal readonly record struct FieldLayout(int Count, bool IsInterleaved)
 
     public override string ToString() => Invariant($"{Count} fields, {(IsInterleaved ? "interleaved" : "one after another")}");
 
-    private static FieldLayout?[] Candidates(SparseMatrix a, int count) =>
+    private static FieldLayout?[] Candidates(IRowReader a, int count) =>
         a.RowCount % count == 0 ? [new FieldLayout(count, IsInterleaved: true), new FieldLayout(count, IsInterleaved: false)] : [];
 
     private int FieldOf(int i, int size) => IsInterleaved ? i % Count : i / (size / Count);
@@ -76,39 +77,41 @@ internal readonly record struct FieldLayout(int Count, bool IsInterleaved)
 
     // Fields meet through a derivative, as in elasticity, or at the same point, as in a reaction. An exchange that feeds no field
     // is like diffusion between the layers of a thin grid, and needs no care. The nodes of a discontinuous element do neither.
-    private bool IsShownBy(SparseMatrix a) => Rows(a).All(row => row.IsPointwise)
+    private bool IsShownBy(IRowReader a) => Rows(a).All(row => row.IsPointwise)
         ? Share(a, row => row.Spreads && row.Gains) >= Agreement / Count
         : Share(a, row => row.Spreads && row.Cancels) >= Agreement;
 
-    private double Share(SparseMatrix a, Func<RowKind, bool> holds) =>
+    private double Share(IRowReader a, Func<RowKind, bool> holds) =>
         Rows(a).Select(row => holds(row) ? 1.0 : 0).DefaultIfEmpty().Average();
 
-    private IEnumerable<RowKind> Rows(SparseMatrix a)
+    private IEnumerable<RowKind> Rows(IRowReader a)
     {
         var layout = this;
         return RowSample.Of(a.RowCount, SampleSize).Where(i => a.ColumnsOf(i).Length > 1).Select(i => layout.Inspect(a, i));
     }
 
     [MethodImpl(Simd.Hot)]
-    private RowKind Inspect(SparseMatrix a, int i)
+    private RowKind Inspect(IRowReader a, int i)
     {
         Span<double> sums = stackalloc double[Count], magnitudes = stackalloc double[Count];
         int size = a.RowCount, own = FieldOf(i, size);
         var kind = new RowKind { IsPointwise = true };
         double total = 0, crossing = 0;
-        for (int k = a.Starts[i]; k < a.Starts[i + 1]; k++)
+        var columns = a.ColumnsOf(i);
+        var values = a.ValuesOf(i);
+        for (int k = 0; k < columns.Length; k++)
         {
-            int field = FieldOf(a.Columns[k], size);
-            bool isSamePoint = PointOf(a.Columns[k], size) == PointOf(i, size);
-            total += a.Entries[k];
+            int field = FieldOf(columns[k], size);
+            bool isSamePoint = PointOf(columns[k], size) == PointOf(i, size);
+            total += values[k];
             kind.Spreads |= field == own && !isSamePoint;
             if (field != own)
             {
                 kind.IsPointwise &= isSamePoint;
                 kind.MeetsOthersAtItsPoint |= isSamePoint;
-                sums[field] += a.Entries[k];
-                magnitudes[field] += Math.Abs(a.Entries[k]);
-                crossing += Math.Abs(a.Entries[k]);
+                sums[field] += values[k];
+                magnitudes[field] += Math.Abs(values[k]);
+                crossing += Math.Abs(values[k]);
             }
         }
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Vocabulary;
 
 namespace GpuSelfDual.Structure;
@@ -23,7 +24,7 @@ internal static class PointDetection
     private const double MutualShare = 0.85;
 
     /// <summary>The points whose unknowns are numbered together, or null if there are none.</summary>
-    public static Points? Find(SparseMatrix a)
+    public static Points? Find(IRowReader a)
     {
         if (a.RowCount <= SystemSizes.Tiny)
         {
@@ -47,7 +48,7 @@ internal static class PointDetection
 
         double least = NearlyAsDense * found.Max(candidate => candidate.Density);
         int best = found.FindLast(candidate => candidate.Density >= least).Size;
-        return new Points(best, Regrouping.Of(a, best));
+        return new Points(best, Regrouping.Of(a.Whole, best));
     }
 
     /// <summary>Whether their blocks are full enough to be stored whole. They are not if fields meet only at their own point.</summary>
@@ -69,15 +70,17 @@ internal static class PointDetection
         where i != j
         select (i, j);
 
-    private static double DensityOfRuns(SparseMatrix a, int size, int shift) =>
+    private static double DensityOfRuns(IRowReader a, int size, int shift) =>
         Density(a, (a.RowCount / size) - 1, size, place => place + shift, j => (j + size - shift) / size);
 
     [MethodImpl(Simd.Hot)]
-    private static double Density(SparseMatrix a, int count, int size, Func<int, int> unknownAt, Func<int, int> pointOf)
+    private static double Density(IRowReader a, int count, int size, Func<int, int> unknownAt, Func<int, int> pointOf)
     {
         double entries = 0, blocks = 0;
         List<int> touched = [];
-        foreach (int point in RowSample.Of(count, SampleSize))
+        int[] sample = RowSample.Of(count, SampleSize);
+        a.Expect(sample.SelectMany(point => Enumerable.Range(point * size, size)).Select(unknownAt));
+        foreach (int point in sample)
         {
             touched.Clear();
             bool hasFixed = false;
