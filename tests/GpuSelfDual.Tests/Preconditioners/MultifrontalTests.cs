@@ -24,6 +24,42 @@ public class MultifrontalTests
     }
 
     [Theory]
+    [InlineData("cpu", 0.7, "32 bits", 3)]
+    [InlineData("cpu", 0.4, "16 bits", 8)]
+    [InlineData("cuda", 0.4, "16 bits", 8)]
+    public void AutoRoundsFactorsThatWouldExceedTheirBudget(string name, double share, string bits, int most)
+    {
+        // Nothing but LU solves so indefinite a matrix.
+        var a = new ConvectionDiffusion { WindX = _ => 10, Reaction = _ => -5000 }.Assemble(new Grid(150, 150)).Matrix;
+        using var device = TestDevices.Open("cpu");
+        double entries = Multifrontal.Factor(device.Root, a, Pivoting.General, new(long.MaxValue), new())!.Size.Entries;
+        var options = TestDevices.Options(name) with { FactorizationBytes = (long)(share * sizeof(double) * entries), Tolerance = 1e-10 };
+        using var solver = new SparseSolver(a, options);
+        double[] x = Smooth(a.RowCount);
+
+        Assert.All((SolveResult[])[solver.Solve(a.Multiply(x)), solver.SolveTransposed(a.Transpose().Multiply(x))], result =>
+        {
+            Dense.AssertClose(x, result.X, 1e-6);
+            Assert.InRange(result.Iterations, 1, most);
+            Assert.Contains(result.Notes, note => note.Contains(bits));
+        });
+        Assert.Contains("budget", SparseSolver.Solve(a, x, options with { Preconditioner = Preconditioner.Lu }).Message);
+    }
+
+    [Theory]
+    [InlineData(1, 40, 1)]
+    [InlineData(40, 40, 1)]
+    [InlineData(12, 12, 12)]
+    public void TheFirstCutOfAGridLiesAcrossIt(int nx, int ny, int nz)
+    {
+        using var workers = new WorkerTeam(1);
+        var cut = FirstCut.Of(workers, GridMatrices.Wind(GridMatrices.GridOf(ny, nx, nz), 1));
+
+        Assert.Equal((nx * ny * nz, nx + ny + nz - 3), (cut.Vertices, cut.Depth));
+        Assert.InRange(cut.Width, 0.7 * nx * nz, nx * nz);
+    }
+
+    [Theory]
     [InlineData(9)]
     [InlineData(61)]
     [InlineData(150)]

@@ -16,17 +16,15 @@ internal static class DirectSolvers
     // With more of its entries mirrored, as in a saddle point, moving rows would add more fill than delayed pivots do.
     private const double SymmetricShare = 0.8;
 
-    private const int SampleSize = 1024;
-
     public static Operator Cholesky(Workspace workspace, SparseMatrix symmetric, long budget, AnalysisCache? analyses = null) =>
-        OnHost(workspace, Multifrontal.Factor(workspace, symmetric, Pivoting.Definite, budget, analyses ?? new())!).AsSymmetric();
+        OnHost(workspace, Multifrontal.Factor(workspace, symmetric, Pivoting.Definite, new(budget), analyses ?? new())!).AsSymmetric();
 
     /// <summary>LDLᵀ, or null if the matrix is singular or needs pivots off the diagonal.</summary>
     public static Operator? Ldl(Workspace workspace, SparseMatrix symmetric, long budget, AnalysisCache analyses)
     {
         double[] scales = Array.ConvertAll(Equilibration.RowScales(symmetric), scale => Math.Sqrt(Math.Abs(scale)));
         var scaled = symmetric.Map((i, j, value) => scales[i] * value * scales[j], workspace.Workers);
-        if (Multifrontal.Factor(workspace, scaled, Pivoting.Symmetric, budget, analyses) is not { } factors)
+        if (Multifrontal.Factor(workspace, scaled, Pivoting.Symmetric, new(budget), analyses) is not { } factors)
         {
             return null;
         }
@@ -40,13 +38,13 @@ internal static class DirectSolvers
         SparseLu.WithScaling(budget).Build(new Setup(workspace, new HostMatrix(workspace, a)));
 
     /// <summary>LU with pivoting, of a matrix whose rows and columns have entries of at most 1.</summary>
-    public static (Operator Inverse, FactorForecast Size) LuOfEquilibrated(
-        Workspace workspace, SparseMatrix a, long budget, AnalysisCache analyses)
+    public static (Operator Inverse, SparseFactors Factors) LuOfEquilibrated(
+        Workspace workspace, SparseMatrix a, FactorBudget budget, AnalysisCache analyses)
     {
-        (Operator Inverse, FactorForecast Size) Invert(SparseMatrix matrix)
+        (Operator Inverse, SparseFactors Factors) Invert(SparseMatrix matrix)
         {
             var factors = Multifrontal.Factor(workspace, matrix, Pivoting.General, budget, analyses)!;
-            return (OnHost(workspace, factors), factors.Size);
+            return (OnHost(workspace, factors), factors);
         }
 
         if (!NeedsMatching(a))
@@ -59,16 +57,13 @@ internal static class DirectSolvers
         var (size, (rowScales, columnScales)) = (a.RowCount, matching.Scales());
         var moves = MatrixAlgebra.Selection(matching.RowOfColumn, size, i => rowScales[i]);
         var matched = RowAssembler.Multiply(workspace.Workers, moves, a).Map((_, j, value) => value * columnScales[j], workspace.Workers);
-        var (inverse, counts) = Invert(matched);
+        var (inverse, ofMatched) = Invert(matched);
         var columns = Operator.Diagonal(workspace, columnScales);
-        return (moves.ToOperator(workspace).Then(inverse, workspace, size).Then(columns, workspace, size), counts);
+        return (moves.ToOperator(workspace).Then(inverse, workspace, size).Then(columns, workspace, size), ofMatched);
     }
 
-    private static bool NeedsMatching(SparseMatrix a)
-    {
-        var mirrors = RowSample.Of(a.RowCount, SampleSize).SelectMany(i => a.ColumnsOf(i).ToArray().Select(j => a[j, i] != 0 ? 1.0 : 0));
-        return mirrors.DefaultIfEmpty().Average() < SymmetricShare && a.Diagonal().Any(entry => Math.Abs(entry) < WeakDiagonal);
-    }
+    private static bool NeedsMatching(SparseMatrix a) =>
+        FirstCut.MirroredShare(a) < SymmetricShare && a.Diagonal().Any(entry => Math.Abs(entry) < WeakDiagonal);
 
     private static Operator OnHost(Workspace workspace, SparseFactors factors)
     {

@@ -1,10 +1,11 @@
 using GpuSelfDual.Operators;
 using GpuSelfDual.Preconditioners.Direct.Frontal;
+using static System.FormattableString;
 
 namespace GpuSelfDual.Preconditioners.Direct;
 
-/// <summary>Complete LU factors on the host, of at most <paramref name="Budget"/> bytes.</summary>
-internal sealed record SparseLu(long Budget) : Recipe
+/// <summary>Complete LU factors on the host, within a budget.</summary>
+internal sealed record SparseLu(FactorBudget Budget) : Recipe
 {
     // Scaling and ordering go by the rows and entries of A, assembling fronts by the factors' entries, and dense kernels by the rest.
     private const double Fixed = 3e4, PerRow = 1200, PerEntry = 200, PerFactorEntry = 20, PerMultiplication = 0.15;
@@ -17,7 +18,8 @@ internal sealed record SparseLu(long Budget) : Recipe
     protected override string Label => "sparse LU";
 
     /// <summary>Pivots are compared by size, which means something only once rows and columns are scaled.</summary>
-    public static Recipe WithScaling(long budget) => new Equilibrated(new SparseLu(budget), ColumnsToo: true);
+    public static Recipe WithScaling(long budget, bool mayRound = false) =>
+        new Equilibrated(new SparseLu(new FactorBudget(budget, mayRound)), ColumnsToo: true);
 
     /// <summary>Of the factors of a matrix of this size.</summary>
     public static Cost CostOf(double rows, double entries, FactorForecast factors) => new(
@@ -28,8 +30,13 @@ internal sealed record SparseLu(long Budget) : Recipe
     public override Operator Build(Setup setup)
     {
         var a = setup.Matrix.Csr;
-        var (inverse, size) = DirectSolvers.LuOfEquilibrated(setup.Workspace, a, Budget, setup.Analyses);
-        setup.Charge(CostOf(a.RowCount, a.NonZeroCount, size));
+        var (inverse, factors) = DirectSolvers.LuOfEquilibrated(setup.Workspace, a, Budget, setup.Analyses);
+        setup.Charge(CostOf(a.RowCount, a.NonZeroCount, factors.Size));
+        if (factors.Width < sizeof(double))
+        {
+            setup.Notes.Add(Invariant($"The LU factors were rounded to {8 * factors.Width} bits an entry, to fit their budget."));
+        }
+
         return inverse;
     }
 }

@@ -1,5 +1,6 @@
 using GpuSelfDual.Methods;
 using GpuSelfDual.Options;
+using GpuSelfDual.Preconditioners.Direct;
 using GpuSelfDual.SelfDual.Weights;
 using GpuSelfDual.Systems;
 using GpuSelfDual.Vocabulary;
@@ -60,7 +61,7 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
     public Route[] Factorization(SolverMethod method)
     {
         const string Reason = "A sparse LU factorization costs less than iterating, or the iterations stalled.";
-        var route = make.With(method, Preconditioner.Lu, Reason) with { Patience = Patiences.Exact };
+        var route = make.With(method, SparseLu.WithScaling(make.FactorizationBytes, mayRound: true), Reason) with { Patience = Patiences.Exact };
         return system.Ranks.Can(Ability.Factorization) ? [make.Pricing.Factored(route, make.FactorizationBytes)] : [];
     }
 

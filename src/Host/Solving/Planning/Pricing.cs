@@ -9,7 +9,7 @@ namespace GpuSelfDual.Solving.Planning;
 /// <summary>Turns the costs of preconditioners into prices of whole routes, for one system on its device and over all its ranks.</summary>
 internal sealed class Pricing(DeviceSystem system)
 {
-    // Exact factors are applied once to solve, and once more to check x.
+    // Exact factors are applied once to solve, and once more to check x. Those with fewer digits take as many times more.
     private const int ExactIterations = 2;
 
     // Whoever has started a GPU has spent about this much on it, and means it to work. So small systems stay there too.
@@ -18,8 +18,8 @@ internal sealed class Pricing(DeviceSystem system)
     private readonly Lazy<FactorForecast> forecast = new(
         () => FactorForecast.Of(system.Solved.Matrix.Owner.Workers, system.Solved.Matrix.Csr));
 
-    /// <inheritdoc cref="FactorForecast.Depth"/>
-    public int Depth => forecast.Value.Depth;
+    /// <inheritdoc cref="FirstCut.Depth"/>
+    public int Depth => forecast.Value.Cut.Depth;
 
     public MatrixSize Size => new(system.Size, Entries, system.IsOnAccelerator);
 
@@ -50,11 +50,14 @@ internal sealed class Pricing(DeviceSystem system)
     /// <summary>Gives a route with sparse LU its price, which is infinite if the factors would exceed their budget.</summary>
     public Route Factored(Route route, long budget)
     {
+        bool mayRound = route.Preconditioner.Layers.Last() is SparseLu { Budget.MayRound: true };
         Price PriceOf(FactorForecast factors)
         {
+            int? width = factors.WidthWithin(new FactorBudget(budget, mayRound));
             var cost = SparseLu.CostOf(system.Size, Entries, factors);
-            double build = factors.Bytes > budget ? double.PositiveInfinity : Of(cost.Build) + (system.IsOnAccelerator ? IdleGpu : 0);
-            return new Price(build, 0, ExactIterations * OfIteration(route with { Restart = 1 }, cost.Apply));
+            double build = width is null ? double.PositiveInfinity : Of(cost.Build) + (system.IsOnAccelerator ? IdleGpu : 0);
+            int iterations = ExactIterations * sizeof(double) / (width ?? sizeof(double));
+            return new Price(build, 0, iterations * OfIteration(route with { Restart = 1 }, cost.Apply));
         }
 
         var least = PriceOf(FactorForecast.Least(system.Size, Entries));

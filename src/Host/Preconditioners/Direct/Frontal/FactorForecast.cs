@@ -1,18 +1,18 @@
 using GpuSelfDual.Devices.Threading;
-using GpuSelfDual.Matrices;
 
 namespace GpuSelfDual.Preconditioners.Direct.Frontal;
 
 /// <summary>What LU factors would cost, judged from the first cut of a dissection. It takes as long as a few products.</summary>
 /// <param name="Entries">Those of both factors.</param>
 /// <param name="Multiplications">Those of the elimination.</param>
-/// <param name="Depth">The most steps between two unknowns in the graph of A.</param>
-internal sealed record FactorForecast(double Entries, double Multiplications, int Depth = 0)
+/// <param name="Cut">That cut, if it was looked for.</param>
+internal sealed record FactorForecast(double Entries, double Multiplications, FirstCut Cut = default)
 {
     // A cut through a 3D mesh of n unknowns has about n^⅔ of them, or a few times that with several to a point.
     private const double WidestCut = 6;
 
-    public double Bytes => sizeof(double) * Entries;
+    // The forecast of the entries is right within this factor.
+    private const double Error = 1.6;
 
     /// <summary>Factors with no fill, which none can undercut.</summary>
     public static FactorForecast Least(int size, double entries) => new(entries, entries * entries / (4.0 * size));
@@ -21,21 +21,22 @@ internal sealed record FactorForecast(double Entries, double Multiplications, in
 
     public static FactorForecast Of(WorkerTeam workers, SparseMatrix a)
     {
-        using var separators = new Separators(AssemblyTree.GraphOf(workers, a, a.Transpose(workers)));
-        List<Piece> parts = [separators.Whole];
-        var (piece, cut, depth) = (separators.Whole, 0, 0);
-        while (depth == 0 && parts.MaxBy(part => part.Count) is { Count: > 1 } largest)
-        {
-            piece = largest;
-            parts.Clear();
-            (cut, depth) = separators.Split(piece, parts);
-        }
+        var cut = FirstCut.Of(workers, a);
 
-        // Fitted to grids and meshes, and within a factor of 1.5 for memory and 4 for work. The first terms decide in 3D.
-        double width = cut > 0 ? cut : piece.Count, square = width * width * a.RowCount / Math.Max(1, piece.Count);
-        double entries = (14 * square) + (0.8 * Math.Log2(Math.Max(2, piece.Count)) * a.NonZeroCount);
-        double multiplications = width * ((8 * square) + (12.0 * a.RowCount));
-        double dense = (double)a.RowCount * a.RowCount;
-        return new FactorForecast(Math.Min(entries, dense), Math.Min(multiplications, dense * a.RowCount / 3), depth);
+        // Each level of the dissection adds about as much as A has, down to pieces as large as a row.
+        double rows = a.RowCount, levels = Math.Log2(Math.Max(2, cut.Vertices * rows / Math.Max(1, a.NonZeroCount)));
+
+        // Fitted to grids and meshes. The work may be several times more in a long domain. The first terms decide in 3D.
+        double width = cut.Width, square = width * width * rows / Math.Max(1, cut.Vertices);
+        double entries = (14 * square) + (0.8 * levels * a.NonZeroCount);
+        double multiplications = width * ((8 * square) + (12 * rows));
+        return new FactorForecast(Math.Min(entries, rows * rows), Math.Min(multiplications, rows * rows * rows / 3), cut);
+    }
+
+    /// <summary>The bytes of an entry, or null if the factors will surely exceed the budget. In doubt, the analysis decides.</summary>
+    public int? WidthWithin(FactorBudget budget)
+    {
+        int width = budget.WidthFor(Entries, Cut.Width);
+        return width * Entries <= Error * budget.Bytes ? width : null;
     }
 }

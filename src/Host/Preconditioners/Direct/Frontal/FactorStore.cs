@@ -8,54 +8,59 @@ namespace GpuSelfDual.Preconditioners.Direct.Frontal;
 /// <summary>Deals out memory for factors to several threads, within a budget. Delayed pivots may need more than was counted.</summary>
 internal sealed unsafe class FactorStore
 {
-    private const long LargestBlock = 1 << 25;
+    private const long LargestBlock = 1 << 28;
     private const int Growths = 16;
 
     private readonly Workspace workspace;
     private readonly long budget, counted;
     private readonly object gate = new();
-    private double* next;
+    private byte* next;
     private long room, taken;
 
-    public FactorStore(Workspace workspace, long budget, long counted)
+    public FactorStore(Workspace workspace, FactorBudget budget, Supernode[] nodes, int triangles)
     {
         this.workspace = workspace;
-        this.budget = budget;
-        this.counted = counted;
+        this.budget = budget.Bytes;
+        long entries = triangles * nodes.Sum(node => node.Entries), lines = (long)triangles * nodes.Sum(node => node.Pivots);
+        Width = budget.WidthFor(entries, nodes.Select(node => node.Pivots + node.Border).DefaultIfEmpty().Max());
+        counted = FactorLine.Bytes(lines, entries, Width);
         Check(counted);
-        if (!HostMemoryPool.MakeRoom(counted * sizeof(double)))
+        if (!HostMemoryPool.MakeRoom(counted))
         {
-            throw new SetupException(SolveStatus.PreconditionerFailed, MemoryLimit.Refusal(counted * sizeof(double)).Message);
+            throw new SetupException(SolveStatus.PreconditionerFailed, MemoryLimit.Refusal(counted).Message);
         }
     }
 
-    public double* Take(long entries)
+    /// <summary>The bytes of an entry.</summary>
+    public int Width { get; }
+
+    public byte* Take(long bytes)
     {
         lock (gate)
         {
-            Check(taken + entries);
-            if (entries > room)
+            Check(taken + bytes);
+            if (bytes > room)
             {
-                room = Math.Max(entries, Math.Min(LargestBlock, Math.Max(counted - taken, counted / Growths)));
-                next = workspace.HostArray<double>(room).Pointer;
+                room = Math.Max(bytes, Math.Min(LargestBlock, Math.Max(counted - taken, counted / Growths)));
+                next = (byte*)workspace.HostArray<double>((room / sizeof(double)) + 1).Pointer;
             }
 
-            taken += entries;
-            room -= entries;
-            next += entries;
-            return next - entries;
+            taken += bytes;
+            room -= bytes;
+            next += bytes;
+            return next - bytes;
         }
     }
 
     private static string Mebibytes(double bytes) => Invariant($"{bytes / (1 << 20):0.###} MiB");
 
-    private void Check(long entries)
+    private void Check(long bytes)
     {
-        if (entries > budget / sizeof(double))
+        if (bytes > budget)
         {
             throw new SetupException(
                 SolveStatus.PreconditionerFailed,
-                $"The sparse factorization needs more than its budget of {Mebibytes(budget)}: at least {Mebibytes(entries * 8.0)}. "
+                $"The sparse factorization needs more than its budget of {Mebibytes(budget)}: at least {Mebibytes(bytes)}. "
                 + "Raise the budget, or use multigrid, which needs no factors.");
         }
     }

@@ -23,22 +23,20 @@ internal sealed unsafe class Multifrontal
     private readonly FrontFactors[] factors;
     private readonly Remainder?[] remainders;
 
-    private Multifrontal(Workspace workspace, SparseMatrix a, Pivoting pivoting, long budget, AnalysisCache analyses)
+    private Multifrontal(Workspace workspace, SparseMatrix a, Pivoting pivoting, FactorBudget budget, AnalysisCache analyses)
     {
         this.workspace = workspace;
         this.a = a;
         this.pivoting = pivoting;
         transpose = a.Transpose(workspace.Workers);
         tree = analyses.For(workspace.Workers, AssemblyTree.GraphOf(workspace.Workers, a, transpose));
-        store = new FactorStore(workspace, budget, Triangles * tree.Nodes.Sum(node => node.Entries));
+        store = new FactorStore(workspace, budget, tree.Nodes, triangles: pivoting == Pivoting.General ? 2 : 1);
         factors = new FrontFactors[tree.Nodes.Length];
         remainders = new Remainder?[tree.Nodes.Length];
     }
 
-    private int Triangles => pivoting == Pivoting.General ? 2 : 1;
-
     /// <summary>The factors, in the workspace's memory. If a column has no pivot, symmetric ones are null and general ones throw.</summary>
-    public static SparseFactors? Factor(Workspace workspace, SparseMatrix a, Pivoting pivoting, long budget, AnalysisCache analyses)
+    public static SparseFactors? Factor(Workspace workspace, SparseMatrix a, Pivoting pivoting, FactorBudget budget, AnalysisCache analyses)
     {
         var own = workspace.Child();
         SparseFactors? factors = null;
@@ -64,7 +62,7 @@ internal sealed unsafe class Multifrontal
             Factor(CollectionsMarshal.AsSpan(tree.Trunk), workspace.Workers);
             if (factors.Sum(front => front.Pivots) == a.RowCount)
             {
-                return new SparseFactors(workspace, tree.Order, factors);
+                return new SparseFactors(workspace, tree.Order, factors, store.Width);
             }
 
             var pivoted = factors.SelectMany(front => front.Columns.Take(front.Pivots));
@@ -96,7 +94,7 @@ internal sealed unsafe class Multifrontal
             }
 
             int pivots = front.Eliminate(workers, complete);
-            factors[node] = new FrontFactors(front, pivots, store.Take(Triangles * Supernode.EntriesOf(pivots, front.Size)));
+            factors[node] = new FrontFactors(front, pivots, store);
             remainders[node] = new Remainder(front, pivots, complete - pivots);
         }
     }

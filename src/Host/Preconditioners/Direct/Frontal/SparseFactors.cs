@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Memory;
@@ -7,25 +6,29 @@ using GpuSelfDual.Devices.Processes;
 
 namespace GpuSelfDual.Preconditioners.Direct.Frontal;
 
-/// <summary>One front's columns of L and rows of U. Each starts with the inverse of its pivot, in place of a 1.</summary>
+/// <summary>One front's columns of L and rows of U, each a <see cref="FactorLine"/>.</summary>
 internal readonly unsafe struct FrontFactors
 {
     private readonly int[] rows, columns;
-    private readonly double* lower, upper;
+    private readonly byte* lower, upper;
 
-    [MethodImpl(Simd.Hot)]
-    public FrontFactors(Front front, int pivots, double* memory)
+    public FrontFactors(Front front, int pivots, FactorStore store)
     {
         (rows, columns, Pivots) = (front.Rows, front.Columns, pivots);
-        lower = memory;
-        upper = front.IsSymmetric ? memory : memory + Supernode.EntriesOf(pivots, front.Size);
-        for (long k = 0, start = 0; k < pivots; start += front.Size - k++)
+        long bytes = BytesOfTriangle(store.Width);
+        lower = store.Take(front.IsSymmetric ? bytes : 2 * bytes);
+        upper = front.IsSymmetric ? lower : lower + bytes;
+        switch (store.Width)
         {
-            int rest = front.Size - (int)k;
-            double inverse = 1 / front.Column((int)k)[k];
-            DenseKernels.Scale(lower + start, 1, front.Column((int)k) + k, rest);
-            DenseKernels.Scale(upper + start, inverse, front.UpperRow((int)k) + k, front.IsSymmetric ? 0 : rest);
-            lower[start] = upper[start] = inverse;
+            case sizeof(double):
+                Write<double>(front);
+                break;
+            case sizeof(float):
+                Write<float>(front);
+                break;
+            default:
+                Write<short>(front);
+                break;
         }
     }
 
@@ -37,31 +40,19 @@ internal readonly unsafe struct FrontFactors
 
     /// <summary>Its part of y ← (LD)⁻¹y, or of the same with Uᵀ.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Forward(double* y, double* work, bool isTransposed)
+    public void Forward<T>(double* y, double* work, bool isTransposed) where T : unmanaged
     {
         int[] labels = isTransposed ? columns : rows;
-        double* column = isTransposed ? upper : lower;
+        byte* column = isTransposed ? upper : lower;
         for (int i = 0; i < labels.Length; i++)
         {
             work[i] = y[labels[i]];
         }
 
-        for (int k = 0; k < Pivots; column += labels.Length - k++)
+        for (int k = 0; k < Pivots; column += FactorLine.Bytes(1, labels.Length - k++, sizeof(T)))
         {
-            double* rest = work + k;
-            double factor = -*rest;
-            int i = 1, count = labels.Length - k;
-            for (; i + Simd.Width <= count; i += Simd.Width)
-            {
-                Simd.MulAdd(Vector256.Load(column + i), Vector256.Create(factor), Vector256.Load(rest + i)).Store(rest + i);
-            }
-
-            for (; i < count; i++)
-            {
-                rest[i] += column[i] * factor;
-            }
-
-            *rest *= *column;
+            FactorLine.AddTo<T>(column, -work[k], work + k + 1, labels.Length - k - 1);
+            work[k] *= FactorLine.Inverse<T>(column);
         }
 
         for (int i = 0; i < labels.Length; i++)
@@ -72,10 +63,10 @@ internal readonly unsafe struct FrontFactors
 
     /// <summary>Its part of x = U⁻¹y, or of the same with Lᵀ.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Backward(double* y, double* x, double* work, bool isTransposed)
+    public void Backward<T>(double* y, double* x, double* work, bool isTransposed) where T : unmanaged
     {
         var (given, sought) = isTransposed ? (columns, rows) : (rows, columns);
-        double* row = (isTransposed ? lower : upper) + Supernode.EntriesOf(Pivots, Size);
+        byte* row = (isTransposed ? lower : upper) + BytesOfTriangle(sizeof(T));
         for (int i = Pivots; i < sought.Length; i++)
         {
             work[i] = x[sought[i]];
@@ -83,27 +74,31 @@ internal readonly unsafe struct FrontFactors
 
         for (int k = Pivots - 1; k >= 0; k--)
         {
-            int i = 1, count = sought.Length - k;
-            row -= count;
-            var sums = Vector256<double>.Zero;
-            for (; i + Simd.Width <= count; i += Simd.Width)
-            {
-                sums = Simd.MulAdd(Vector256.Load(row + i), Vector256.Load(work + k + i), sums);
-            }
+            row -= FactorLine.Bytes(1, sought.Length - k, sizeof(T));
+            x[sought[k]] = work[k] = y[given[k]] - FactorLine.Dot<T>(row, work + k + 1, sought.Length - k - 1);
+        }
+    }
 
-            double sum = Vector256.Sum(sums);
-            for (; i < count; i++)
-            {
-                sum += row[i] * work[k + i];
-            }
+    private long BytesOfTriangle(int width) => FactorLine.Bytes(Pivots, Supernode.EntriesOf(Pivots, Size), width);
 
-            x[sought[k]] = work[k] = y[given[k]] - sum;
+    [MethodImpl(Simd.Hot)]
+    private void Write<T>(Front front) where T : unmanaged
+    {
+        long start = 0;
+        for (int k = 0; k < Pivots; start += FactorLine.Bytes(1, Size - k++, sizeof(T)))
+        {
+            double inverse = 1 / front.Column(k)[k];
+            FactorLine.Write<T>(lower + start, inverse, 1, front.Column(k) + k + 1, Size - k - 1);
+            if (!front.IsSymmetric)
+            {
+                FactorLine.Write<T>(upper + start, inverse, inverse, front.UpperRow(k) + k + 1, Size - k - 1);
+            }
         }
     }
 }
 
 /// <summary>Solves with the factors of all fronts.</summary>
-internal sealed unsafe class SparseFactors(Workspace workspace, int[] order, FrontFactors[] fronts)
+internal sealed unsafe class SparseFactors(Workspace workspace, int[] order, FrontFactors[] fronts, int width)
 {
     private readonly HostArray<double> forward = workspace.HostArray<double>(order.Length);
     private readonly HostArray<double> backward = workspace.HostArray<double>(order.Length);
@@ -114,8 +109,27 @@ internal sealed unsafe class SparseFactors(Workspace workspace, int[] order, Fro
         fronts.Sum(front => 2.0 * Supernode.EntriesOf(front.Pivots, front.Size)),
         fronts.Sum(front => (Math.Pow(front.Size, 3) - Math.Pow(front.Size - front.Pivots, 3)) / 3));
 
-    [MethodImpl(Simd.Hot)]
+    /// <inheritdoc cref="FactorStore.Width"/>
+    public int Width => width;
+
     public void Solve(ReadOnlySpan<double> b, Span<double> x, bool isTransposed)
+    {
+        switch (width)
+        {
+            case sizeof(double):
+                Solve<double>(b, x, isTransposed);
+                break;
+            case sizeof(float):
+                Solve<float>(b, x, isTransposed);
+                break;
+            default:
+                Solve<short>(b, x, isTransposed);
+                break;
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Solve<T>(ReadOnlySpan<double> b, Span<double> x, bool isTransposed) where T : unmanaged
     {
         for (int k = 0; k < order.Length; k++)
         {
@@ -124,12 +138,12 @@ internal sealed unsafe class SparseFactors(Workspace workspace, int[] order, Fro
 
         foreach (ref readonly var front in fronts.AsSpan())
         {
-            front.Forward(forward.Pointer, work.Pointer, isTransposed);
+            front.Forward<T>(forward.Pointer, work.Pointer, isTransposed);
         }
 
         for (int k = fronts.Length - 1; k >= 0; k--)
         {
-            fronts[k].Backward(forward.Pointer, backward.Pointer, work.Pointer, isTransposed);
+            fronts[k].Backward<T>(forward.Pointer, backward.Pointer, work.Pointer, isTransposed);
         }
 
         for (int k = 0; k < order.Length; k++)
