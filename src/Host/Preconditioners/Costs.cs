@@ -38,6 +38,9 @@ internal static class Costs
         return new(new Work(OnHost: 5e4 + (25 * a.Entries) + (5 * Pairs(a))), apply);
     }
 
+    /// <summary>The same for a saddle point, which is renumbered first.</summary>
+    public static Cost OfSaddleFactors(MatrixSize a) => OfHostFactors(a) + OfReordering(a);
+
     /// <summary>The same on dense blocks, whose entries need no index and go four at a time.</summary>
     public static Cost OfBlockFactors(MatrixSize a, int side)
     {

@@ -97,6 +97,29 @@ public class SaddleTests
         Assert.Equal(Preconditioner.Saddle, Assert.Single(result.Attempts).Preconditioner);
     }
 
+    [Fact]
+    public void AFewCellsAcrossAutoTakesIncompleteFactorsInAnyOrderAndUnits()
+    {
+        var a = Flows.Channel(8, wind: 10);
+        var options = Blocks with { Preconditioner = Preconditioner.Auto, FactorizationBytes = 1 };
+        SparseMatrix[] relatives = [a, a.Renumbered(), a.Map((i, j, value) => i < 112 && j < 112 ? 1e-5 * value : value)];
+        Assert.All(relatives, relative =>
+            Assert.Contains("each constraint after its unknowns", Assert.Single(Solve(relative, options).Attempts).Description));
+    }
+
+    [Fact]
+    public void IncompleteFactorsThatThreadsShareStillGiveEachConstraintAPivot()
+    {
+        var a = Flows.Channel(56, wind: 20).Map((i, j, value) => i == j ? value + 1e5 : value);
+        var options = Blocks with { Preconditioner = Preconditioner.Ilu, Method = SolverMethod.BiCgStab };
+        var result = Solve(a, options with { Threads = 1 });
+        using var solver = new SparseSolver(a, options);
+
+        Assert.InRange(result.Iterations, 1, 3 * 56);
+        Assert.Equal(result.X, Solve(a, options with { Threads = 3 }).X);
+        Dense.AssertClose(result.X, solver.SolveTransposed(a.Transpose().Multiply(result.X)).X, 1e-4);
+    }
+
     private static SolveResult Solve(SparseMatrix a, SolverOptions options)
     {
         double[] x = [.. Enumerable.Range(0, a.RowCount).Select(i => 2 + Math.Sin(0.01 * i))];

@@ -11,11 +11,11 @@ internal sealed unsafe class EliminationOrder
     private readonly int* starts, columns;
 
     /// <summary>For a square pattern with sorted rows, which may hold the diagonal and need not be symmetric.</summary>
-    public EliminationOrder(Workspace workspace, int rows, int* starts, int* columns)
+    public EliminationOrder(Workspace workspace, int rows, int* starts, int* columns, int[]? bounds = null)
     {
         this.starts = starts;
         this.columns = columns;
-        Blocks = new RowBlocks(workspace.Workers, rows, starts, columns);
+        Blocks = new RowBlocks(workspace.Workers, rows, starts, columns, bounds);
         var lowerLengths = workspace.HostArray<int>(rows + 1L);
         var upperLengths = workspace.HostArray<int>(rows + 1L);
         Blocks.ForPieces(workspace.Workers, (block, first, end) => Count(block, lowerLengths.Pointer, upperLengths.Pointer, first, end));

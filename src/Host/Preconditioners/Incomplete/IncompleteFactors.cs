@@ -41,9 +41,9 @@ internal sealed unsafe class IncompleteFactors
         + (sizeof(float) * ((long)Lower.Length + Upper.Length)) + ((long)sizeof(double) * InversePivots.Length);
 
     /// <summary>Of scale·A. Where they are stable they are the better preconditioner.</summary>
-    public static IncompleteFactors Plain(Workspace workspace, HostRows<double> a, double scale)
+    public static IncompleteFactors Plain(Workspace workspace, HostRows<double> a, double scale, int[]? bounds = null)
     {
-        var factors = new IncompleteFactors(workspace, new EliminationOrder(workspace, a.Rows, a.Starts, a.Columns));
+        var factors = new IncompleteFactors(workspace, new EliminationOrder(workspace, a.Rows, a.Starts, a.Columns, bounds));
         factors.Order.Blocks.InOrder(workspace.Workers, block => factors.Factor(new PlainRows(a, scale), block));
         return factors;
     }

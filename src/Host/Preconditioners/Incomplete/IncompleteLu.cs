@@ -55,7 +55,7 @@ internal sealed record IncompleteLu : Recipe
         return StepSequence.Of(workspace, a.Size, matrix.UnitScale, (b, x, isTransposed) => factors.Solve(b, x, isTransposed));
     }
 
-    private static Operator InverseOf(Workspace workspace, IncompleteFactors factors, double scale)
+    public static Operator InverseOf(Workspace workspace, IncompleteFactors factors, double scale)
     {
         var onDevice = new DeviceFactors(workspace, factors);
         return Operator.WithLazyTranspose(onDevice.Inverse(), () => new DeviceFactors(workspace, factors, onDevice).Inverse())

@@ -26,11 +26,12 @@ internal sealed unsafe class RowBlocks
     private readonly int* starts, columns;
     private readonly int[] bounds, colourOf;
 
-    public RowBlocks(WorkerTeam workers, int rows, int* starts, int* columns)
+    /// <summary>It only colours the blocks if their bounds are given.</summary>
+    public RowBlocks(WorkerTeam workers, int rows, int* starts, int* columns, int[]? given = null)
     {
         this.starts = starts;
         this.columns = columns;
-        bounds = rows < 2 * FewestRows ? [0, rows] : Cut(workers, rows);
+        bounds = given ?? (rows < 2 * FewestRows ? [0, rows] : Cut(workers, rows));
         RowRange[] blocks = [.. bounds.Zip(bounds[1..], (first, end) => new RowRange(first, end))];
         colourOf = Colour(workers.MapRanges(blocks.Length, 1, (block, _) => BlocksTouched(blocks[block])));
         Colours = [.. blocks.Index().GroupBy(block => colourOf[block.Index], block => block.Item).Select(colour => colour.ToArray())];

@@ -55,6 +55,8 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
         Preconditioner.Line => new LineSolver(),
         Preconditioner.Sweep => new LineSweep(),
         Preconditioner.Ilu when system.Solved.Points is not null && !NeedsDefiniteInverse(method) => new BlockIncompleteLu(),
+        Preconditioner.Ilu when system is { Solved.Constraints: not null, IsOnAccelerator: false } && !NeedsDefiniteInverse(method) =>
+            new SaddleFactors(),
         Preconditioner.Ilu => new Reordered(new IncompleteLu { MustBeDefinite = NeedsDefiniteInverse(method) }),
         Preconditioner.Multigrid when CoupledRungs.HierarchyFor(system.Solved) is { } coupled && MayBeUnsymmetric(method) => coupled,
         Preconditioner.Multigrid => new MultigridCycle(),

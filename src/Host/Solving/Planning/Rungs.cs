@@ -1,6 +1,7 @@
 using GpuSelfDual.Methods;
 using GpuSelfDual.Options;
 using GpuSelfDual.Preconditioners;
+using GpuSelfDual.Preconditioners.Blocks;
 using GpuSelfDual.Preconditioners.Incomplete;
 using GpuSelfDual.Preconditioners.Multigrid;
 using GpuSelfDual.Structure;
@@ -60,6 +61,11 @@ internal sealed class Rungs(DeviceSystem system, RouteMaker make)
 
         var factors = Factors(method);
         bool hasBlocks = system.Solved.Constraints is not null;
+        if (factors.Preconditioner is SaddleFactors && family == MethodFamily.General && IsCheaper(factors, Blocks(method)))
+        {
+            return [factors, .. ByStructure(method, family), .. routes];
+        }
+
         if (!hasBlocks && (routes.Count == 0 || (mayRent && Grid is null && IsCheaper(factors, routes[0]))))
         {
             routes.Insert(0, factors);
@@ -87,14 +93,9 @@ internal sealed class Rungs(DeviceSystem system, RouteMaker make)
             yield return make.With(method, Preconditioner.Line, Reason) with { Patience = Patiences.Exact };
         }
 
-        if (family != MethodFamily.Normal && system.Solved.Constraints is { } split)
+        if (family != MethodFamily.Normal && system.Solved.Constraints is not null)
         {
-            string reason = Invariant($"The matrix is a saddle point with {split.Bound.Length:N0} constraints.");
-            var route = make.With(method, Preconditioner.Saddle, reason) with { Patience = Patiences.Saddle, Trial = TrialOfBlocks };
-
-            // Where a mass dominates, as in a porous medium, the Schur complement is a Laplacian, and the blocks do as well as its cycle.
-            double mass = Math.Min(1, split.MassOf(system.Solved.Entries!.Given) / DominantMass);
-            yield return pricing.Priced(route, Costs.OfBlocks(pricing.Size), double.Lerp(WithBlocks, WithAlgebraicCycle, mass));
+            yield return Blocks(method);
         }
 
         // A sweep across the wind takes one line after another, which suits a few cores but would leave a GPU idle.
@@ -105,6 +106,25 @@ internal sealed class Rungs(DeviceSystem system, RouteMaker make)
             var route = make.With(method, Preconditioner.Sweep, Reason) with { Trial = Patience };
             yield return route with { Patience = measured.NeedsUpwinding ? Patiences.CentredConvection : Patiences.Sweep };
         }
+    }
+
+    private Route Blocks(SolverMethod method)
+    {
+        var split = system.Solved.Constraints!;
+        string reason = Invariant($"The matrix is a saddle point with {split.Bound.Length:N0} constraints.");
+        var route = make.With(method, Preconditioner.Saddle, reason) with { Patience = Patiences.Saddle, Trial = TrialOfBlocks };
+
+        // Where a mass dominates, as in a porous medium, the Schur complement is a Laplacian, and the blocks do as well as its cycle.
+        double mass = Math.Min(1, split.MassOf(system.Solved.Entries!.Given) / DominantMass);
+        return pricing.Priced(route, Costs.OfBlocks(pricing.Size), double.Lerp(WithBlocks, WithAlgebraicCycle, mass));
+    }
+
+    // No mass or wind shortens a pressure's reach, so the iterations must cross the graph, and come back: a step of it each.
+    private Route AcrossSaddle(Route route)
+    {
+        const string Reason = "The saddle point is few elements across, so its incomplete factors are tried first.";
+        route = route with { Reason = Reason, Patience = Patience, Trial = TrialOfCycle };
+        return pricing.Priced(route, Costs.OfSaddleFactors(pricing.Size), Math.Max(1, 2 * pricing.Depth / UsualDigits));
     }
 
     // Where rows differ by decades a few may be stiff ties, which the diagonal cannot see, so all must be dominant.
@@ -130,13 +150,19 @@ internal sealed class Rungs(DeviceSystem system, RouteMaker make)
     private Route Factors(SolverMethod method)
     {
         const string Reason = "A wind or the mass of a time step may leave no smooth error, so incomplete factors are tried first.";
+        var route = make.With(method, Preconditioner.Ilu, Reason);
+        if (route.Preconditioner is SaddleFactors)
+        {
+            return AcrossSaddle(route);
+        }
+
         double mass = Math.Max(0, measured.Mass) + Math.Pow(system.WholeSize, -2.0 / 3);
         double byMass = UsualDigits * ShareWithFactors * IterationsPerRoot / Math.Sqrt(mass);
 
         // Rows that gain are skew by a reaction, which carries nothing away.
         double byWind = measured.MayBeDefinite ? measured.WindPath / (CarriedByFactors * measured.SkewShare) : double.PositiveInfinity;
         int trial = byWind < byMass ? Math.Max(ShortTrial, (int)byWind) : ShortTrial;
-        var route = make.With(method, Preconditioner.Ilu, Reason) with { Patience = Patience, Trial = trial };
+        route = route with { Patience = Patience, Trial = trial };
         double perDigit = Math.Max(1, double.MinNumber(byMass, byWind) / UsualDigits);
         var cost = route.Preconditioner is BlockIncompleteLu
             ? Costs.OfBlockFactors(pricing.Size, system.Solved.Points!.Size)
