@@ -40,7 +40,7 @@ internal static class CostsBenchmark
             (new MultigridCycle(), matrix.AnyGrid is null ? Costs.OfAlgebraicCycle(size) : Costs.OfStructuredCycle(size)),
             (SparseLu.WithScaling(long.MaxValue), SparseLu.CostOf(size.Rows, size.Entries, factors)),
         ];
-        foreach (var (recipe, forecast) in factors.Bytes < 1e9 ? candidates : candidates[..^1])
+        foreach (var (recipe, forecast) in sizeof(double) * factors.Entries < 1e9 ? candidates : candidates[..^1])
         {
             double build = double.MaxValue, apply = double.MaxValue;
             Cost cost = default;
