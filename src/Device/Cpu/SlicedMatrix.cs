@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
@@ -15,92 +14,71 @@ namespace GpuSelfDual.Devices.Cpu;
 /// </summary>
 internal abstract unsafe record SlicedMatrix : DeviceMatrix
 {
-    private const int SlicesPerRange = 1024;
+    private const int Group = RowSlices.Group;
+
+    // The hardware's own prefetching falls behind while the loop waits for x.
+    private const int BytesAhead = 2048;
 
     public int Rows { get; private init; }
 
-    /// <summary>Columns count from their slice's lowest, and take 16 bits if every slice's fit.</summary>
+    /// <summary>Columns count from their group's lowest, and take 16 bits if every group's fit.</summary>
     public static SlicedMatrix Pack<T>(Workspace workspace, HostRows<T> a, DeviceArray<double>? diagonal) where T : unmanaged
     {
-        int slices = (a.Rows + Width - 1) / Width;
-        HostArray<int> starts = workspace.HostArray<int>(slices + 1L), bases = workspace.HostArray<int>(slices);
-        var spans = workspace.Workers.MapRanges(
-            slices, SlicesPerRange, (first, end) => Measure(a, starts.Pointer, bases.Pointer, first, end));
-        long steps = starts.Pointer[0] = 0;
-        foreach (ref int start in starts.Span)
-        {
-            start = (int)(steps += start);
-        }
-
-        return Array.TrueForAll(spans, span => span <= ushort.MaxValue)
-            ? new Of<T, ushort>(workspace, a, starts, bases, Width * steps, diagonal) { Rows = a.Rows }
-            : new Of<T, int>(workspace, a, starts, bases, Width * steps, diagonal) { Rows = a.Rows };
+        var slices = new RowSlices(workspace, a.Rows, a.Starts, a.Columns);
+        return slices.WidestSpan <= ushort.MaxValue
+            ? new Of<T, ushort>(workspace, a, slices, diagonal) { Rows = a.Rows }
+            : new Of<T, int>(workspace, a, slices, diagonal) { Rows = a.Rows };
     }
 
-    /// <summary>y = Ax on rows first to end. The first starts a slice.</summary>
+    /// <summary>y = Ax on rows first to end, which are whole groups of <see cref="RowSlices"/>.</summary>
     public abstract void Multiply(double* x, double* y, nint first, nint end);
 
     /// <summary>The same for a <see cref="Bundle"/>.</summary>
     public abstract void MultiplyBundle(double* x, double* y, nint first, nint end);
 
-    // Finds each slice's longest row and lowest column, and returns the widest span of columns in one.
-    [MethodImpl(Hot)]
-    private static int Measure<T>(HostRows<T> a, int* lengths, int* bases, int first, int end) where T : unmanaged
-    {
-        int widest = 0;
-        for (int slice = first; slice < end; slice++)
-        {
-            int top = Width * slice, bottom = Math.Min(a.Rows, top + Width), longest = 0;
-            for (int i = top; i < bottom; i++)
-            {
-                longest = Math.Max(longest, a.Starts[i + 1] - a.Starts[i]);
-            }
-
-            var (low, high) = Extremes(a.Columns + a.Starts[top], a.Starts[bottom] - a.Starts[top]);
-            lengths[slice + 1] = longest;
-            bases[slice] = low;
-            widest = Math.Max(widest, high - low);
-        }
-
-        return widest;
-    }
-
     private sealed record Of<T, TIndex> : SlicedMatrix where T : unmanaged where TIndex : unmanaged, IBinaryInteger<TIndex>
     {
-        private readonly HostArray<int> starts, bases;
+        private readonly RowSlices slices;
         private readonly HostArray<TIndex> columns;
         private readonly HostArray<T> values;
         private readonly DeviceArray<double>? diagonal;
 
-        public Of(
-            Workspace workspace, HostRows<T> a, HostArray<int> starts, HostArray<int> bases, long count, DeviceArray<double>? diagonal)
+        public Of(Workspace workspace, HostRows<T> a, RowSlices slices, DeviceArray<double>? diagonal)
         {
-            this.starts = starts;
-            this.bases = bases;
+            this.slices = slices;
             this.diagonal = diagonal;
-            columns = workspace.HostArray<TIndex>(count);
-            values = workspace.HostArray<T>(count);
-            workspace.Workers.ForRanges(bases.Length, SlicesPerRange, (first, end) => Fill(a, first, end));
+            columns = workspace.HostArray<TIndex>(slices.Places);
+            values = workspace.HostArray<T>(slices.Places);
+            workspace.Workers.ForRanges(a.Rows, RowSlices.RangeLength, (first, end) => Fill(a, first, end));
         }
 
         [MethodImpl(Hot)]
         public override void Multiply(double* x, double* y, nint first, nint end)
         {
-            int* start = starts.Pointer + (first / Width), lowest = bases.Pointer + (first / Width);
+            int* start = slices.Starts + (first / Width);
+            byte* rows = slices.Order + first;
             TIndex* column = columns.Pointer + ((nint)Width * *start);
             T* value = values.Pointer + ((nint)Width * *start);
-            for (nint i = first; i < end; i += Width, start++)
+            for (nint top = first; top < end; top += Group)
             {
-                double* near = x + *lowest++;
-                var sums = Vector256<double>.Zero;
-                for (int steps = start[1] - start[0]; steps > 0; steps--, column += Width, value += Width)
+                double* near = x + slices.Lowest[top / Group], target = y + top;
+                for (byte* last = rows + Math.Min(Group, end - top); rows < last; rows += Width, start++)
                 {
-                    // Four loads are faster than a gather instruction.
-                    var neighbours = Vector256.Create(near[At(column)], near[At(column + 1)], near[At(column + 2)], near[At(column + 3)]);
-                    sums = MulAdd(Load(value), neighbours, sums);
-                }
+                    var sums = Vector256<double>.Zero;
+                    for (int steps = start[1] - start[0]; steps > 0; steps--, column += Width, value += Width)
+                    {
+                        // Four loads are faster than a gather instruction.
+                        Prefetch((byte*)value + BytesAhead);
+                        var neighbours = Vector256.Create(
+                            near[At(column)], near[At(column + 1)], near[At(column + 2)], near[At(column + 3)]);
+                        sums = MulAdd(Load(value), neighbours, sums);
+                    }
 
-                Store(sums, y + i, end - i);
+                    target[rows[0]] = sums[0];
+                    target[rows[1]] = sums[1];
+                    target[rows[2]] = sums[2];
+                    target[rows[3]] = sums[3];
+                }
             }
 
             if (diagonal is not null)
@@ -112,13 +90,13 @@ internal abstract unsafe record SlicedMatrix : DeviceMatrix
         [MethodImpl(Hot)]
         public override void MultiplyBundle(double* x, double* y, nint first, nint end)
         {
-            int* start = starts.Pointer + (first / Width), lowest = bases.Pointer + (first / Width);
+            int* start = slices.Starts + (first / Width);
             TIndex* column = columns.Pointer + ((nint)Width * *start);
             T* value = values.Pointer + ((nint)Width * *start);
             double* own = diagonal is null ? null : diagonal.Data();
             for (nint i = first; i < end; i += Width, start++)
             {
-                var near = (Vector256<double>*)x + *lowest++;
+                var near = (Vector256<double>*)x + slices.Lowest[i / Group];
                 Vector256<double> s0 = default, s1 = default, s2 = default, s3 = default;
                 for (int steps = start[1] - start[0]; steps > 0; steps--, column += Width, value += Width)
                 {
@@ -129,42 +107,42 @@ internal abstract unsafe record SlicedMatrix : DeviceMatrix
                     s3 = MulAdd(Vector256.Shuffle(entries, Vector256.Create(3L)), near[At(column + 3)], s3);
                 }
 
-                StoreBundle(s0, own, x, y, i, end);
-                StoreBundle(s1, own, x, y, i + 1, end);
-                StoreBundle(s2, own, x, y, i + 2, end);
-                StoreBundle(s3, own, x, y, i + 3, end);
+                StoreBundle(s0, own, x, y, slices.RowAt(i));
+                StoreBundle(s1, own, x, y, slices.RowAt(i + 1));
+                StoreBundle(s2, own, x, y, slices.RowAt(i + 2));
+                StoreBundle(s3, own, x, y, slices.RowAt(i + 3));
             }
         }
 
         [MethodImpl(Inline)]
-        private static void StoreBundle(Vector256<double> sum, double* diagonal, double* x, double* y, nint i, nint end)
-        {
-            if (i < end)
-            {
-                (diagonal is null ? sum : sum + (diagonal[i] * Load(x + (Bundle.Width * i)))).Store(y + (Bundle.Width * i));
-            }
-        }
+        private static void StoreBundle(Vector256<double> sum, double* diagonal, double* x, double* y, nint i) =>
+            (diagonal is null ? sum : sum + (diagonal[i] * Load(x + (Bundle.Width * i)))).Store(y + (Bundle.Width * i));
 
         [MethodImpl(Inline)]
         private static nint At(TIndex* column) => nint.CreateTruncating(*column);
 
-        // Padding is a zero in the slice's lowest column.
+        // Padding is a zero in the group's lowest column.
         [MethodImpl(Hot)]
         private void Fill(HostRows<T> a, int first, int end)
         {
-            nint from = (nint)Width * starts.Pointer[first], count = ((nint)Width * starts.Pointer[end]) - from;
-            NativeMemory.Clear(columns.Pointer + from, (nuint)(count * sizeof(TIndex)));
-            NativeMemory.Clear(values.Pointer + from, (nuint)(count * sizeof(T)));
-            for (int i = Width * first, last = Math.Min(a.Rows, Width * end); i < last; i++)
+            int* starts = slices.Starts, givenColumns = a.Columns;
+            T* given = a.Values;
+            for (nint lane = first; lane < end || lane % Width != 0; lane++)
             {
-                nint place = ((nint)Width * starts.Pointer[i / Width]) + (i % Width);
+                nint i = slices.RowAt(lane), place = ((nint)Width * starts[lane / Width]) + (lane % Width);
                 TIndex* column = columns.Pointer + place;
-                T* value = values.Pointer + place;
-                int lowest = bases.Pointer[i / Width];
+                T* value = values.Pointer + place, last = values.Pointer + ((nint)Width * starts[(lane / Width) + 1]);
+                int lowest = slices.Lowest[lane / Group];
                 for (nint k = a.Starts[i], rowEnd = a.Starts[i + 1]; k < rowEnd; k++, column += Width, value += Width)
                 {
-                    *column = TIndex.CreateTruncating(a.Columns[k] - lowest);
-                    *value = a.Values[k];
+                    *column = TIndex.CreateTruncating(givenColumns[k] - lowest);
+                    *value = given[k];
+                }
+
+                for (; value < last; column += Width, value += Width)
+                {
+                    *column = default;
+                    *value = default;
                 }
             }
         }
