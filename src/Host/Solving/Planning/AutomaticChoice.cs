@@ -13,9 +13,6 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
     // A shift of σ relative to the row, on a graph of depth d, leaves about σd²/7 negative eigenvalues in 2D. Multigrid bears a few.
     private const double StrongShift = 100;
 
-    // Routes are compared by their price for this many digits, before any has run.
-    private const double UsualDigits = 8;
-
     private readonly Measurements measured = make.Measured;
     private readonly Rungs rungs = new(system, make);
 
@@ -88,8 +85,8 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
             return "A negative shift makes the matrix strongly indefinite, which leaves a sparse LU factorization.";
         }
 
-        double iterating = ladder[0].Price?.Of(UsualDigits) ?? 0;
-        return factors.Price!.Of(UsualDigits, iterating) < iterating ? "Its sparse LU factors cost less than iterating would." : null;
+        bool pays = make.Pricing.Undercuts(factors.Price!, ladder[0].Price?.Usual ?? 0);
+        return pays ? "Its sparse LU factors cost less than iterating would." : null;
     }
 
     private IEnumerable<Route> LastResorts(Route iterative)

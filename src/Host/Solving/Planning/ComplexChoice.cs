@@ -11,9 +11,6 @@ namespace GpuSelfDual.Solving.Planning;
 /// <summary>Lists the routes for the real form of a complex matrix: those through its turned real part, and then its factors.</summary>
 internal sealed class ComplexChoice(DeviceSystem system, SolverOptions options, RouteMaker make)
 {
-    // Routes are compared by their price for this many digits, before any has run.
-    private const double UsualDigits = 8;
-
     // A sector from K + iωM has a half-angle of at most 45°. A far wider one rests on sums of rows that may overstate it.
     private const double DoubtfulHalfAngle = 60;
 
@@ -93,8 +90,8 @@ internal sealed class ComplexChoice(DeviceSystem system, SolverOptions options, 
         }
 
         var factors = Factors(surer, part);
-        double iterating = isIndefinite ? double.MaxValue : rungs[0].Price?.Of(UsualDigits) ?? 0;
-        rungs.Insert(factors.Price!.Of(UsualDigits, iterating) < iterating ? 0 : rungs.Count, factors);
+        double iterating = isIndefinite ? double.MaxValue : rungs[0].Price?.Usual ?? 0;
+        rungs.Insert(make.Pricing.Undercuts(factors.Price!, iterating) ? 0 : rungs.Count, factors);
 
         const string Patient = "Nothing else solved it, so incomplete factors of the whole matrix get more time.";
         rungs.AddRange(((SolverMethod[])[method, surer]).Distinct().Select(

@@ -47,6 +47,10 @@ internal sealed class Pricing(DeviceSystem system)
         return route with { Price = new Price(Of(cost.Build), iterationsPerDigit * iteration) };
     }
 
+    /// <summary>Whether sparse LU is cheaper. Its closer price is learnt only where the saving could exceed the cost of that.</summary>
+    public bool Undercuts(Price factors, double iterating) =>
+        factors.Usual + Of(FactorForecast.WorkOf(Entries)) < iterating && (factors.Closer?.Value ?? factors).Usual < iterating;
+
     /// <summary>Gives a route with sparse LU its price, which is infinite if the factors would exceed their budget.</summary>
     public Route Factored(Route route, long budget)
     {

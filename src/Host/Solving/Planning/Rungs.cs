@@ -17,8 +17,6 @@ namespace GpuSelfDual.Solving.Planning;
 /// </summary>
 internal sealed class Rungs(DeviceSystem system, RouteMaker make)
 {
-    private const double UsualDigits = 8;
-
     // The iterations of a cheap route are priced as if all went well, so it must promise to save this factor.
     private const double Hope = 1.25;
 
@@ -83,7 +81,7 @@ internal sealed class Rungs(DeviceSystem system, RouteMaker make)
         return [.. isSymmetric ? [] : ByStructure(method, family), .. routes];
     }
 
-    private static bool IsCheaper(Route route, Route other) => Hope * route.Price!.Of(UsualDigits) < other.Price!.Of(UsualDigits);
+    private static bool IsCheaper(Route route, Route other) => Hope * route.Price!.Usual < other.Price!.Usual;
 
     private IEnumerable<Route> ByStructure(SolverMethod method, MethodFamily family)
     {
@@ -124,7 +122,7 @@ internal sealed class Rungs(DeviceSystem system, RouteMaker make)
     {
         const string Reason = "The saddle point is few elements across, so its incomplete factors are tried first.";
         route = route with { Reason = Reason, Patience = Patience, Trial = TrialOfCycle };
-        return pricing.Priced(route, Costs.OfSaddleFactors(pricing.Size), Math.Max(1, 2 * pricing.Depth / UsualDigits));
+        return pricing.Priced(route, Costs.OfSaddleFactors(pricing.Size), Math.Max(1, 2 * pricing.Depth / Price.UsualDigits));
     }
 
     // Where rows differ by decades a few may be stiff ties, which the diagonal cannot see, so all must be dominant.
@@ -157,13 +155,13 @@ internal sealed class Rungs(DeviceSystem system, RouteMaker make)
         }
 
         double mass = Math.Max(0, measured.Mass) + Math.Pow(system.WholeSize, -2.0 / 3);
-        double byMass = UsualDigits * ShareWithFactors * IterationsPerRoot / Math.Sqrt(mass);
+        double byMass = Price.UsualDigits * ShareWithFactors * IterationsPerRoot / Math.Sqrt(mass);
 
         // Rows that gain are skew by a reaction, which carries nothing away.
         double byWind = measured.MayBeDefinite ? measured.WindPath / (CarriedByFactors * measured.SkewShare) : double.PositiveInfinity;
         int trial = byWind < byMass ? Math.Max(ShortTrial, (int)byWind) : ShortTrial;
         route = route with { Patience = Patience, Trial = trial };
-        double perDigit = Math.Max(1, double.MinNumber(byMass, byWind) / UsualDigits);
+        double perDigit = Math.Max(1, double.MinNumber(byMass, byWind) / Price.UsualDigits);
         var cost = route.Preconditioner is BlockIncompleteLu
             ? Costs.OfBlockFactors(pricing.Size, system.Solved.Points!.Size)
             : Costs.OfIncompleteFactors(pricing.Size);

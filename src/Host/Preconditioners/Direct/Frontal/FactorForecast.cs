@@ -2,7 +2,7 @@ using GpuSelfDual.Devices.Threading;
 
 namespace GpuSelfDual.Preconditioners.Direct.Frontal;
 
-/// <summary>What LU factors would cost, judged from the first cut of a dissection. It takes as long as a few products.</summary>
+/// <summary>What LU factors would cost, judged from the first cut of a dissection.</summary>
 /// <param name="Entries">Those of both factors.</param>
 /// <param name="Multiplications">Those of the elimination.</param>
 /// <param name="Cut">That cut, if it was looked for.</param>
@@ -14,8 +14,12 @@ internal sealed record FactorForecast(double Entries, double Multiplications, Fi
     // The forecast of the entries is right within this factor.
     private const double Error = 1.6;
 
-    /// <summary>Factors with no fill, which none can undercut.</summary>
-    public static FactorForecast Least(int size, double entries) => new(entries, entries * entries / (4.0 * size));
+    /// <summary>The least that <see cref="Of"/> can find for a connected graph, however narrow its cuts.</summary>
+    public static FactorForecast Least(int size, double entries) =>
+        new(Math.Min(FillOfLevels(size, size, entries), (double)size * size), entries * entries / (4.0 * size));
+
+    /// <summary>What <see cref="Of"/> itself costs: a transpose, and four trips through the graph on one thread.</summary>
+    public static Work WorkOf(double entries) => new(OnHost: 130 * entries);
 
     public static bool IsNarrow(int cut, int size) => cut <= WidestCut * Math.Pow(size, 2.0 / 3);
 
@@ -23,12 +27,9 @@ internal sealed record FactorForecast(double Entries, double Multiplications, Fi
     {
         var cut = FirstCut.Of(workers, a);
 
-        // Each level of the dissection adds about as much as A has, down to pieces as large as a row.
-        double rows = a.RowCount, levels = Math.Log2(Math.Max(2, cut.Vertices * rows / Math.Max(1, a.NonZeroCount)));
-
         // Fitted to grids and meshes. The work may be several times more in a long domain. The first terms decide in 3D.
-        double width = cut.Width, square = width * width * rows / Math.Max(1, cut.Vertices);
-        double entries = (14 * square) + (0.8 * levels * a.NonZeroCount);
+        double rows = a.RowCount, width = cut.Width, square = width * width * rows / Math.Max(1, cut.Vertices);
+        double entries = (14 * square) + FillOfLevels(cut.Vertices, rows, a.NonZeroCount);
         double multiplications = width * ((8 * square) + (12 * rows));
         return new FactorForecast(Math.Min(entries, rows * rows), Math.Min(multiplications, rows * rows * rows / 3), cut);
     }
@@ -39,4 +40,8 @@ internal sealed record FactorForecast(double Entries, double Multiplications, Fi
         int width = budget.WidthFor(Entries, Cut.Width);
         return width * Entries <= Error * budget.Bytes ? width : null;
     }
+
+    // Each level of the dissection adds about as much as A has, down to pieces as large as a row.
+    private static double FillOfLevels(double connected, double rows, double entries) =>
+        0.8 * Math.Log2(Math.Max(2, connected * rows / Math.Max(1, entries))) * entries;
 }
