@@ -32,6 +32,13 @@ internal static class Net8
             Vector128.Max(Vector128.CreateScalarUnsafe(a), Vector128.CreateScalarUnsafe(b)).ToScalar();
     }
 
+    extension(Vector128)
+    {
+        [MethodImpl(Inline)]
+        public static Vector128<double> MultiplyAddEstimate(Vector128<double> a, Vector128<double> b, Vector128<double> c) =>
+            Fma.IsSupported ? Fma.MultiplyAdd(a, b, c) : (a * b) + c;
+    }
+
     extension(Vector256)
     {
         [MethodImpl(Inline)]

@@ -1,5 +1,5 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Threading;
@@ -15,7 +15,7 @@ internal sealed unsafe class CpuGrid
     private readonly WorkerTeam workers;
     private readonly Action<int> runChunk;
 
-    // For each stencil point, where its couplings lie within a line's, and its neighbours within x unless a side is periodic.
+    // For each stencil point, where its couplings lie within a line's, and its line within x unless a side is periodic.
     private readonly int[] rowOffsets = new int[Stencil.Size], neighbourOffsets = new int[Stencil.Size];
     private Operation operation;
     private GridShape shape;
@@ -23,6 +23,7 @@ internal sealed unsafe class CpuGrid
     private LineSet lines;
     private int count;
     private int linesPerChunk;
+    private nint lineCouplings;
     private double scale;
     private float* coefficients;
     private float* weights;
@@ -67,9 +68,10 @@ internal sealed unsafe class CpuGrid
         for (int rest = shape.Points; rest != 0; rest &= rest - 1)
         {
             int point = Stencil.First(rest);
-            (rowOffsets[point], neighbourOffsets[point]) = (shape.Row(0, point), shape.Offset(point));
+            (rowOffsets[point], neighbourOffsets[point]) = (shape.Row(0, point), shape.Offset(point) - Stencil.Dx(point));
         }
 
+        lineCouplings = shape.Row(1, 0);
         linesPerChunk = Math.Max(1, ChunkLength / shape.Nx);
         workers.For((count + linesPerChunk - 1) / linesPerChunk, runChunk);
     }
@@ -82,7 +84,7 @@ internal sealed unsafe class CpuGrid
             switch (operation)
             {
                 case Operation.Relax:
-                    RelaxLine(lines.LineY(index), lines.LineZ(index));
+                    RelaxLine(index);
                     break;
                 case Operation.Restrict:
                     RestrictLine(index);
@@ -95,12 +97,19 @@ internal sealed unsafe class CpuGrid
     }
 
     [MethodImpl(Hot)]
-    private void RelaxLine(int y, int z)
+    private void RelaxLine(int index)
     {
-        int line = shape.Line(y, z), first = line * shape.Nx;
-        SubtractNeighbours(y, z, lines.Reads & shape.Inside(y, z), scale, other + first, null, x + first);
-        float* west = coefficients + shape.Row(line, Stencil.West);
-        CpuLine.Solve(west, west + shape.Pitch, inversePivots + first, x + first, x + first, shape.Nx);
+        int y = lines.LineY(index), z = lines.LineZ(index), points = lines.Reads & shape.Inside(y, z);
+        nint line = shape.Line(y, z), first = line * shape.Nx;
+
+        // Colours skip lines, which defeats the hardware's prefetcher.
+        int ahead = lines.StepY + (shape.Ny * lines.StepZ);
+        SubtractNeighbours(y, z, points, ahead, new LineUpdate(other + first, scale, null, x + first, shape.Nx));
+
+        float* west = coefficients + (line * lineCouplings) + rowOffsets[Stencil.West];
+        nint next = first + (ahead * shape.Nx);
+        var nextLine = new NextLine(west + (ahead * lineCouplings), inversePivots + next, other + next, x + next);
+        CpuLine.Solve(west, west + shape.Pitch, inversePivots + first, x + first, x + first, shape.Nx, nextLine);
         if (shape.IsCyclic)
         {
             CpuLine.Close(spikes + first + line, x + first, shape.Nx);
@@ -149,109 +158,44 @@ internal sealed unsafe class CpuGrid
     }
 
     [MethodImpl(Inline)]
-    private void SubtractUnsettled(int along, int across, double* start, float* weight, double* target) => SubtractNeighbours(
-        coarsening.Y(along, across), coarsening.Z(along, across), coarsening.Unsettled(along, across), 1, start, weight, target);
-
-    /// <summary>target = factor·start − weight ∘ (the line's couplings at the points)·x. No start is 0, and no weight 1.</summary>
-    [MethodImpl(Hot)]
-    [SkipLocalsInit]
-    private void SubtractNeighbours(int y, int z, int points, double factor, double* start, float* weight, double* target)
+    private void SubtractUnsettled(int along, int across, double* start, float* weight, double* target)
     {
-        const int Step = 4 * Width;
-        float** rows = stackalloc float*[Stencil.Size];
-        double** neighbours = stackalloc double*[Stencil.Size];
-        int line = shape.Line(y, z);
-        nint terms = 0, length = shape.Nx;
-        float* ownRows = coefficients + shape.Row(line, 0);
-        for (int rest = points; rest != 0; rest &= rest - 1, terms++)
-        {
-            int point = Stencil.First(rest);
-            rows[terms] = ownRows + rowOffsets[point];
-            neighbours[terms] = shape.Wraps == 0
-                ? x + (line * length) + neighbourOffsets[point]
-                : x + (shape.LineAt(y, z, point) * length) + Stencil.Dx(point);
-        }
-
-        // The ends of a cyclic line reach around, which the loop below does not. Its start may be its target, so they go first.
-        double firstEntry = shape.IsCyclic ? EndOfCyclic(y, z, points, 0, factor, start, weight) : 0;
-        double lastEntry = shape.IsCyclic ? EndOfCyclic(y, z, points, shape.Nx - 1, factor, start, weight) : 0;
-
-        // Colours skip lines and a line has many short rows, which defeats the hardware's prefetcher.
-        nint nextRows = 2 * (nint)shape.Row(1, 0), nextLine = 2 * length;
-        float* west = coefficients + shape.Row(line, Stencil.West) + nextRows, east = west + shape.Pitch;
-        double* pivots = inversePivots + (line * length) + nextLine;
-        for (nint i = 0; i < length; i += Step)
-        {
-            Vector256<double> s0 = default, s1 = default, s2 = default, s3 = default;
-            bool isInner = i > 0 && i + Step < length;
-            for (nint k = 0; k < terms; k++)
-            {
-                float* a = rows[k] + i;
-                double* v = neighbours[k] + i;
-                Prefetch(a + nextRows);
-                if (isInner)
-                {
-                    s0 = MulAdd(Load(a), Load(v), s0);
-                    s1 = MulAdd(Load(a + Width), Load(v + Width), s1);
-                    s2 = MulAdd(Load(a + (2 * Width)), Load(v + (2 * Width)), s2);
-                    s3 = MulAdd(Load(a + (3 * Width)), Load(v + (3 * Width)), s3);
-                }
-                else
-                {
-                    s0 = AddCoupled(a, v, s0);
-                    s1 = AddCoupled(a + Width, v + Width, s1);
-                    s2 = AddCoupled(a + (2 * Width), v + (2 * Width), s2);
-                    s3 = AddCoupled(a + (3 * Width), v + (3 * Width), s3);
-                }
-            }
-
-            if (operation == Operation.Relax)
-            {
-                Prefetch(west + i);
-                Prefetch(east + i);
-                Prefetch(pivots + i);
-                Prefetch(pivots + i + (Step / 2));
-                Prefetch(start + nextLine + i);
-                Prefetch(start + nextLine + i + (Step / 2));
-            }
-
-            Finish(s0, i, length, factor, start, weight, target);
-            Finish(s1, i + Width, length, factor, start, weight, target);
-            Finish(s2, i + (2 * Width), length, factor, start, weight, target);
-            Finish(s3, i + (3 * Width), length, factor, start, weight, target);
-        }
-
-        if (shape.IsCyclic)
-        {
-            target[0] = firstEntry;
-            target[length - 1] = lastEntry;
-        }
+        int ahead = coarsening.AlongY != 0 ? 2 : 1;
+        var line = new LineUpdate(start, 1, weight, target, shape.Nx);
+        SubtractNeighbours(coarsening.Y(along, across), coarsening.Z(along, across), coarsening.Unsettled(along, across), ahead, line);
     }
 
+    // It takes one neighbouring line at a time, so that the couplings are read in the order in which they are stored.
     [MethodImpl(Hot)]
-    private double EndOfCyclic(int y, int z, int points, int i, double factor, double* start, float* weight)
+    private void SubtractNeighbours(int y, int z, int points, int linesAhead, LineUpdate update)
     {
-        double sum = 0;
-        for (int rest = points; rest != 0; rest &= rest - 1)
+        nint line = shape.Line(y, z), length = shape.Nx;
+        float* own = coefficients + (line * lineCouplings);
+        var ahead = (linesAhead * lineCouplings, linesAhead * length);
+        update.Begin();
+        for (int rest = points; rest != 0;)
         {
-            int point = Stencil.First(rest), column = GridShape.Around(i + Stencil.Dx(point), shape.Nx);
-            sum += coefficients[shape.Row(shape.Line(y, z), point) + i] * x[(shape.LineAt(y, z, point) * shape.Nx) + column];
+            int point = BitOperations.TrailingZeroCount(rest), west = point / 3 * 3, three = (rest >> west) & 7;
+            double* neighbour = shape.Wraps == 0 ? x + (line * length) + neighbourOffsets[point] : x + (shape.LineAt(y, z, point) * length);
+            update.Subtract(own + rowOffsets[point], shape.Pitch, three, neighbour, ahead);
+            rest &= ~(7 << west);
         }
 
-        return (start is null ? 0 : factor * start[i]) - (weight is null ? sum : sum * weight[i]);
+        update.End();
     }
 
-    // Past the ends of a neighbouring line lie other lines or an array's margin, which may hold NaN. The couplings
-    // to them are zero, and mask them out.
-    [MethodImpl(Inline)]
-    private static Vector256<double> AddCoupled(float* couplings, double* values, Vector256<double> sum) =>
-        MulAdd(Load(couplings), Vector256.AndNot(Load(values), Vector256.Equals(Load(couplings), default)), sum);
-
-    [MethodImpl(Inline)]
-    private static void Finish(Vector256<double> sum, nint i, nint length, double factor, double* start, float* weight, double* target)
+    /// <summary>What the next line needs beside the couplings to its neighbours. West and east are one stretch of memory.</summary>
+    private readonly struct NextLine(float* west, double* pivots, double* b, double* x) : ILookAhead
     {
-        sum = weight is null ? sum : sum * Load(weight + i);
-        var result = start is null ? -sum : (factor * Load(start + i)) - sum;
-        Store(result, target + i, length - i);
+        [MethodImpl(Inline)]
+        public void FetchForward(nint i)
+        {
+            Prefetch(west + (2 * i));
+            Prefetch(pivots + i);
+            Prefetch(b + i);
+        }
+
+        [MethodImpl(Inline)]
+        public void FetchBackward(nint i) => Prefetch(x + i);
     }
 }

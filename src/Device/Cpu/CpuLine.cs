@@ -1,30 +1,47 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using GpuSelfDual.Devices.Layouts;
 using static GpuSelfDual.Devices.Cpu.Simd;
 
 namespace GpuSelfDual.Devices.Cpu;
 
+/// <summary>Asks for the next memory at each step of a line's sweeps, which would otherwise leave the memory idle.</summary>
+internal interface ILookAhead
+{
+    void FetchForward(nint i);
+
+    void FetchBackward(nint i);
+}
+
 /// <summary>
 /// Solves one factored tridiagonal line that is contiguous in memory. Each sweep is a recurrence yᵢ = gᵢ + mᵢ·yᵢ₋₁.
-/// Four of its steps are composed within a register, so only one multiply-add in four waits for the one before.
+/// Its steps are composed in pairs, so only every other multiply-add waits for the one before.
 /// </summary>
 internal static unsafe class CpuLine
 {
     /// <summary>x = T⁻¹b, with the factors of <see cref="TridiagonalLines"/>; b and x may be one line.</summary>
+    public static void Solve<T>(T* lower, T* upper, double* inversePivots, double* b, double* x, nint length) where T : unmanaged =>
+        Solve(lower, upper, inversePivots, b, x, length, default(NothingAhead));
+
     [MethodImpl(Hot)]
-    public static void Solve<T>(T* lower, T* upper, double* inversePivots, double* b, double* x, nint length) where T : unmanaged
+    public static void Solve<T, TNext>(T* lower, T* upper, double* inversePivots, double* b, double* x, nint length, TNext next)
+        where T : unmanaged where TNext : struct, ILookAhead
     {
-        nint whole = Vector256.IsHardwareAccelerated ? length & -Width : 0;
-        var carry = Vector256<double>.Zero;
+        nint whole = Avx.IsSupported ? length & -Width : 0;
+        Vector256<double> zeros = default, ones = Vector256<double>.One;
+        var carry = Vector128<double>.Zero;
         for (nint i = 0; i < whole; i += Width)
         {
+            next.FetchForward(i);
             var d = Load(inversePivots + i);
             Vector256<double> m = -(d * Load(lower + i)), g = d * Load(b + i);
-            Compose(ref m, ref g, Vector256.Create(0L, 0, 1, 2), Vector256.Create(0L, -1, -1, -1));
-            Compose(ref m, ref g, Vector256.Create(0L, 1, 0, 1), Vector256.Create(0L, 0, -1, -1));
-            MulAdd(m, carry, g).Store(x + i);
-            carry = MulAdd(Vector256.Shuffle(m, Vector256.Create(3L)), carry, Vector256.Shuffle(g, Vector256.Create(3L)));
+            g = MulAdd(m, Avx.UnpackLow(zeros, g), g);
+            m *= Avx.UnpackLow(ones, m);
+            var low = Vector128.MultiplyAddEstimate(m.GetLower(), carry, g.GetLower());
+            var high = Vector128.MultiplyAddEstimate(m.GetUpper(), Sse2.UnpackHigh(low, low), g.GetUpper());
+            Vector256.Create(low, high).Store(x + i);
+            carry = Sse2.UnpackHigh(high, high);
         }
 
         double last = carry.ToScalar();
@@ -39,14 +56,17 @@ internal static unsafe class CpuLine
             x[i] = last = x[i] - (inversePivots[i] * Widen(upper + i) * last);
         }
 
-        carry = Vector256.Create(last);
+        carry = Vector128.Create(last);
         for (nint i = whole - Width; i >= 0; i -= Width)
         {
+            next.FetchBackward(whole - i);
             Vector256<double> m = -(Load(inversePivots + i) * Load(upper + i)), g = Load(x + i);
-            Compose(ref m, ref g, Vector256.Create(1L, 2, 3, 3), Vector256.Create(-1L, -1, -1, 0));
-            Compose(ref m, ref g, Vector256.Create(2L, 3, 2, 3), Vector256.Create(-1L, -1, 0, 0));
-            MulAdd(m, carry, g).Store(x + i);
-            carry = MulAdd(Vector256.Shuffle(m, Vector256<long>.Zero), carry, Vector256.Shuffle(g, Vector256<long>.Zero));
+            g = MulAdd(m, Avx.UnpackHigh(g, zeros), g);
+            m *= Avx.UnpackHigh(m, ones);
+            var high = Vector128.MultiplyAddEstimate(m.GetUpper(), carry, g.GetUpper());
+            var low = Vector128.MultiplyAddEstimate(m.GetLower(), Sse2.UnpackLow(high, high), g.GetLower());
+            Vector256.Create(low, high).Store(x + i);
+            carry = Sse2.UnpackLow(low, low);
         }
     }
 
@@ -55,11 +75,14 @@ internal static unsafe class CpuLine
     public static void Close(double* spike, double* x, nint length) =>
         CpuVectors.Combine(x, 1, x, -(x[0] + (spike[length] * x[length - 1])), spike, 0, length);
 
-    // In the chosen lanes, puts the step of an earlier lane in front of the lane's own.
-    [MethodImpl(Inline)]
-    private static void Compose(ref Vector256<double> m, ref Vector256<double> g, Vector256<long> earlier, Vector256<long> chosen)
+    private readonly struct NothingAhead : ILookAhead
     {
-        g = MulAdd(m & chosen.AsDouble(), Vector256.Shuffle(g, earlier), g);
-        m *= Vector256.ConditionalSelect(chosen.AsDouble(), Vector256.Shuffle(m, earlier), Vector256<double>.One);
+        public void FetchForward(nint i)
+        {
+        }
+
+        public void FetchBackward(nint i)
+        {
+        }
     }
 }
