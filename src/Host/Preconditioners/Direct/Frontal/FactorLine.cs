@@ -54,15 +54,17 @@ internal static unsafe class FactorLine
     {
         var entries = (T*)(line + HeadBytes);
         factor *= Unit<T>(line);
-        int i = 0;
-        for (; i + Simd.Width <= count; i += Simd.Width)
+
+        // The fours count from the end, where all lines of a front agree. Otherwise each would span two recent stores, and stall.
+        nint i = 0;
+        for (nint odd = count & (Simd.Width - 1); i < odd; i++)
         {
-            Simd.MulAdd(Four(entries + i), Vector256.Create(factor), Vector256.Load(y + i)).Store(y + i);
+            y[i] = double.MultiplyAddEstimate(One(entries + i), factor, y[i]);
         }
 
-        for (; i < count; i++)
+        for (; i < count; i += Simd.Width)
         {
-            y[i] += One(entries + i) * factor;
+            Simd.MulAdd(Four(entries + i), Vector256.Create(factor), Vector256.Load(y + i)).Store(y + i);
         }
     }
 
@@ -71,16 +73,17 @@ internal static unsafe class FactorLine
     {
         var entries = (T*)(line + HeadBytes);
         var sums = Vector256<double>.Zero;
-        int i = 0;
-        for (; i + Simd.Width <= count; i += Simd.Width)
+        nint i = count;
+        for (; i >= 2 * Simd.Width; i -= Simd.Width)
         {
-            sums = Simd.MulAdd(Four(entries + i), Vector256.Load(x + i), sums);
+            sums = Simd.MulAdd(Four(entries + i - Simd.Width), Vector256.Load(x + i - Simd.Width), sums);
         }
 
+        // The first unknowns were found just before. They come last and singly, so that the rest need not wait for them.
         double sum = Vector256.Sum(sums);
-        for (; i < count; i++)
+        while (--i >= 0)
         {
-            sum += One(entries + i) * x[i];
+            sum = double.MultiplyAddEstimate(One(entries + i), x[i], sum);
         }
 
         return sum * Unit<T>(line);
