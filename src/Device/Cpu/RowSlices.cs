@@ -57,23 +57,31 @@ internal sealed unsafe class RowSlices
 
     // The keys differ, so each one's place is the number of smaller ones. Counting them needs no branch.
     [MethodImpl(Inline)]
-    private static int PlaceOf(int key, int* keys)
+    private static void FindPlaces(short* keys, short* places)
     {
-        var smaller = Vector256<int>.Zero;
-        for (int k = 0; k < Group; k += Vector256<int>.Count)
+        int lanes = Vector256<short>.Count;
+        for (int i = 0; i < Group; i += 2 * lanes)
         {
-            smaller -= Vector256.LessThan(Vector256.Load(keys + k), Vector256.Create(key));
-        }
+            Vector256<short> low = Vector256.Load(keys + i), high = Vector256.Load(keys + i + lanes);
+            Vector256<short> belowLow = default, belowHigh = default;
+            for (int k = 0; k < Group; k++)
+            {
+                belowLow -= Vector256.LessThan(Vector256.Create(keys[k]), low);
+                belowHigh -= Vector256.LessThan(Vector256.Create(keys[k]), high);
+            }
 
-        return Vector256.Sum(smaller);
+            belowLow.Store(places + i);
+            belowHigh.Store(places + i + lanes);
+        }
     }
 
     // Returns the widest span of columns in one group.
     [MethodImpl(Hot)]
     private int Arrange(int* rowStarts, int* columns, int first, int end)
     {
-        const int LongestSorted = (int.MaxValue / Group) - 1;
-        int* keys = stackalloc int[Group];
+        const int LongestSorted = (short.MaxValue / Group) - 1;
+        short* keys = stackalloc short[Group];
+        short* places = stackalloc short[Group];
         int widest = 0;
         for (nint top = first; top < end; top += Group)
         {
@@ -82,12 +90,13 @@ internal sealed unsafe class RowSlices
             byte* rows = Order + top;
             for (int i = 0; i < Group; i++)
             {
-                keys[i] = i < count ? (Math.Min(own[i + 1] - own[i], LongestSorted) * Group) + i : int.MaxValue;
+                keys[i] = i < count ? (short)((Math.Min(own[i + 1] - own[i], LongestSorted) * Group) + i) : short.MaxValue;
             }
 
+            FindPlaces(keys, places);
             for (int i = 0; i < count; i++)
             {
-                rows[PlaceOf(keys[i], keys)] = (byte)i;
+                rows[places[i]] = (byte)i;
             }
 
             for (int lane = 0, longest = 0; lane < count || lane % Width != 0; lane++)
