@@ -4,15 +4,19 @@ using GpuSelfDual.Operators;
 namespace GpuSelfDual.Methods;
 
 /// <summary>
-/// One cycle of flexible GMRES (Saad, 1993). Classical Gram-Schmidt, done twice, orthogonalizes as well as the
-/// modified form in a few passes, and one wait a step brings the new Hessenberg column to the host.
+/// One cycle of flexible GMRES (Saad, 1993). Classical Gram-Schmidt takes two passes over the basis, and one wait a step brings the
+/// new Hessenberg column to the host. It is repeated where the product with a sum of the basis shows that it has left too much.
 /// </summary>
 internal sealed class Gmres(Workspace workspace, int size, Operator a, Operator preconditioner, int restart) : IterativeMethod(workspace)
 {
+    // A basis that is this far from orthogonal changes the residual that GMRES minimizes by about as much.
+    private const double LargestOverlap = 1e-6;
+
     private readonly DeviceVector[] v = [.. Enumerable.Range(0, restart + 1).Select(_ => workspace.Vector(size))];
     private readonly DeviceVector[] z = [.. Enumerable.Range(0, restart).Select(_ => workspace.Vector(size))];
-    private readonly Scalars column = workspace.Scalars(restart + 1), projections = workspace.Scalars(restart);
-    private readonly double[][] h = [.. Enumerable.Range(0, restart).Select(j => new double[j + 2])];
+    private readonly Scalars column = workspace.Scalars(restart + 2), projections = workspace.Scalars(restart);
+    private readonly DeviceVector sum = workspace.Vector(size);
+    private readonly double[][] h = [.. Enumerable.Range(0, restart).Select(j => new double[j + 3])];
     private readonly double[] cos = new double[restart], sin = new double[restart], g = new double[restart + 1];
     private readonly double[] y = new double[restart];
 
@@ -29,8 +33,7 @@ internal sealed class Gmres(Workspace workspace, int size, Operator a, Operator 
             beforeMark = Math.Abs(g[steps]) > monitor.Mark ? (steps, Math.Abs(g[steps])) : beforeMark;
             preconditioner.Apply(v[steps], z[steps]);
             a.Apply(z[steps], v[steps + 1]);
-            Orthogonalize(steps + 1, monitor);
-            if (column.Read(h[steps]) != (int)Halt.None || !Rotate(steps))
+            if (!Orthogonalize(steps + 1, monitor) || !Rotate(steps))
             {
                 break;
             }
@@ -65,9 +68,11 @@ internal sealed class Gmres(Workspace workspace, int size, Operator a, Operator 
         return norm;
     }
 
-    private void Orthogonalize(int count, ConvergenceMonitor monitor)
+    // Fills the column of the new vector, and one place more with its overlap. False if the device has halted.
+    private bool Orthogonalize(int count, ConvergenceMonitor monitor)
     {
         var w = v[count];
+        sum.Set(count == 1 ? v[0] : sum + v[count - 1]);
         for (int round = 0; round < 2; round++)
         {
             var weighted = monitor.Weighted(w);
@@ -81,9 +86,22 @@ internal sealed class Gmres(Workspace workspace, int size, Operator a, Operator 
             {
                 w.Subtract(i + 1 < count ? (projections[i] * v[i]) + (projections[i + 1] * v[i + 1]) : projections[i] * v[i]);
             }
+
+            column[count] = Norm(w, monitor);
+            column[count + 1] = Dot(sum, monitor.Weighted(w));
+            if (column.Read(h[count - 1]) != (int)Halt.None)
+            {
+                return false;
+            }
+
+            if (Math.Abs(h[count - 1][count + 1]) <= LargestOverlap * h[count - 1][count])
+            {
+                break;
+            }
         }
 
-        column[count] = Normalize(w, w, monitor);
+        w.Set(Scalar.DivideOrZero(Scalars.Constant(1), column[count]) * w);
+        return true;
     }
 
     // Makes column j triangular by Givens rotations. False if it adds nothing to the space, or is not finite.
