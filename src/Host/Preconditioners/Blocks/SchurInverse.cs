@@ -10,7 +10,8 @@ namespace GpuSelfDual.Preconditioners.Blocks;
 
 /// <summary>
 /// Approximates the inverse of S = DF⁻¹G − C by one term for each term of F. With Q the diagonal of F and L = DQ⁻¹G − C, they are
-/// diag(L)⁻¹ for viscosity, μL⁻¹ for a mass μQ, and the least-squares commutator L⁻¹DQ⁻¹FaQ⁻¹GL⁻¹ for convection.
+/// μL⁻¹ for a mass μQ, (1 − μ)diag(L)⁻¹ for the viscosity that is the rest of Q, and the least-squares commutator
+/// L⁻¹DQ⁻¹FaQ⁻¹GL⁻¹ for convection.
 /// </summary>
 /// <remarks>The commutator of all of F needs ever more iterations as a mesh of finite elements is refined.</remarks>
 internal static class SchurInverse
@@ -26,9 +27,9 @@ internal static class SchurInverse
         double[] q = f.Diagonal();
         var gradient = Divided(workers, blocks.G, q);
         var laplacian = MatrixAlgebra.Add(1, RowAssembler.Multiply(workers, blocks.D, gradient), 1, Stabilization(blocks.C), workers);
-        var viscous = Operator.Diagonal(workspace, Array.ConvertAll(laplacian.Diagonal(), entry => entry > 0 ? 1 / entry : 1));
         var skew = HasWind(f, q) ? Divided(workers, MatrixAlgebra.Add(0.5, f, -0.5, f.Transpose(workers), workers), q) : null;
-        double mass = MassOf(blocks, q);
+        double mass = MassOf(blocks, q), viscosity = Math.Max(0, 1 - mass);
+        var viscous = Operator.Diagonal(workspace, Array.ConvertAll(laplacian.Diagonal(), entry => entry > 0 ? viscosity / entry : 1));
         if (skew is null && mass == 0)
         {
             return viscous;
