@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Threading;
+using static GpuSelfDual.Devices.Cpu.CpuBlockMatrix;
 
 namespace GpuSelfDual.Devices.Cpu;
 
@@ -57,19 +57,6 @@ internal sealed unsafe class CpuBlockFactors(
         }
     }
 
-    // Four rows of a block times a vector. Lanes beyond the block's side hold what follows it in memory, and are never stored.
-    [MethodImpl(Simd.Inline)]
-    private static Vector256<double> Times<T>(T* rows, double* x, int side) where T : unmanaged
-    {
-        var sum = Simd.Load(rows) * Vector256.Create(x[0]);
-        for (int c = 1; c < side; c++)
-        {
-            sum = Simd.MulAdd(Simd.Load(rows + (c * side)), Vector256.Create(x[c]), sum);
-        }
-
-        return sum;
-    }
-
     // It goes forward if it has a right-hand side, and otherwise backward.
     private void Substitute(RowRange range, double* b, double* x)
     {
@@ -97,16 +84,21 @@ internal sealed unsafe class CpuBlockFactors(
         var triangle = isForward ? lower : upper;
         int* starts = triangle.Starts, columns = triangle.Columns;
         float* values = triangle.Values;
-        nint step = isForward ? 1 : -1, stop = isForward ? range.End : range.First - 1;
+        nint step = isForward ? 1 : -1, stop = isForward ? range.End : range.First - 1, ahead = step * Ahead;
         for (nint i = isForward ? range.First : range.End - 1; i != stop; i += step)
         {
             nint own = i * size.Value;
             for (int r = 0; r < size.Value; r += Simd.Width)
             {
                 var sum = isForward ? Times(inversePivots + (own * size.Value) + r, b + own, size.Value) : Simd.Load(x + own + r);
-                for (nint k = starts[i], last = starts[i + 1]; k < last; k++)
+
+                // Memory is read in one direction throughout, and the point that was solved last comes last.
+                nint last = isForward ? starts[i + 1] : starts[i] - 1;
+                for (nint k = isForward ? starts[i] : starts[i + 1] - 1; k != last; k += step)
                 {
-                    sum -= Times(values + (k * size.Value * size.Value) + r, x + ((nint)columns[k] * size.Value), size.Value);
+                    float* block = values + (k * size.Value * size.Value) + r;
+                    Simd.Prefetch(block + ahead);
+                    sum -= Times(block, x + ((nint)columns[k] * size.Value), size.Value);
                 }
 
                 Simd.Store(sum, x + own + r, size.Value - r);

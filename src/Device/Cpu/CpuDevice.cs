@@ -109,7 +109,7 @@ internal sealed unsafe class CpuDevice : ComputeDevice
         }
     }
 
-    /// <summary>x = M⁻¹b; b and x may be one vector. Its few long chains of rows would leave a GPU idle, so only the CPU has it.</summary>
+    /// <summary>x = M⁻¹b; b and x may be one vector. Its few long chains would leave a GPU idle, so only the CPU has it.</summary>
     public void Solve(CpuFactors factors, DeviceVector b, DeviceVector x)
     {
         if (Begin())
@@ -133,6 +133,14 @@ internal sealed unsafe class CpuDevice : ComputeDevice
         else
         {
             factors.Solve(b, x);
+        }
+    }
+
+    public void Multiply(CpuBlockMatrix blocks, DeviceVector x, DeviceVector y)
+    {
+        if (Begin())
+        {
+            blocks.Multiply(x, y);
         }
     }
 

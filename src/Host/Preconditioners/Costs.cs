@@ -45,7 +45,7 @@ internal static class Costs
     public static Cost OfBlockFactors(MatrixSize a, int side)
     {
         var apply = a.IsOnAccelerator ? OfHostFactors(a).Apply : new Work((0.5 * a.Entries) + ((4 + side) * a.Rows), 4);
-        return new(new Work(OnHost: 5e4 + (15 * a.Entries) + Pairs(a) + (20 * side * a.Rows)), apply);
+        return new(new Work(OnHost: 5e4 + (12 * a.Entries) + (0.5 * Pairs(a)) + (20 * side * a.Rows)), apply);
     }
 
     /// <summary>Taking one of several fields out of a matrix, and a residual to it and back.</summary>
@@ -53,13 +53,14 @@ internal static class Costs
         new(new Work(OnHost: (15 * a.Entries) + (100 * a.Rows)), new Work((a.Entries / fields) + (12 * a.Rows), 4));
 
     /// <summary>The way from a level of points to the next and back, with its two residuals.</summary>
-    public static Cost OfPointTransfers(MatrixSize a) =>
-        new(new Work(OnHost: 2e5 + (110 * a.Entries) + (300 * a.Rows)), new Work((2 * a.Entries) + (25 * a.Rows), 8));
+    public static Cost OfPointTransfers(MatrixSize a, int side) => new(
+        new Work(OnHost: 2e5 + (8 * a.Entries) + (110 * a.Entries / (side * side)) + (100 * a.Rows)),
+        new Work(((a.IsOnAccelerator ? 2 : 1) * a.Entries) + (25 * a.Rows), 8));
 
     /// <summary>A whole hierarchy on points, before it is built.</summary>
     public static Cost OfPointCycle(MatrixSize a, int side)
     {
-        Cost OfLevel(MatrixSize level) => OfBlockFactors(level, side).Applied(2) + OfPointTransfers(level);
+        Cost OfLevel(MatrixSize level) => OfBlockFactors(level, side).Applied(2) + OfPointTransfers(level, side);
         return OfLevel(a) + OfLevel(a with { Rows = CoarseShare * a.Rows, Entries = CoarseShare * a.Entries }) + OfSmallLevels(a);
     }
 

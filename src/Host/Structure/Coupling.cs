@@ -14,10 +14,13 @@ internal sealed record Coupling(FieldMap? Fields, Points? Points)
     public static Coupling Detect(IRowReader a)
     {
         var (layout, points) = (FieldLayout.Detect(a), PointDetection.Find(a));
-        points?.Elliptic = EllipticField.Find(a.Whole, points);
+        if (points is not null && (layout is null || !points.IsInOrder))
+        {
+            EllipticField.Find(a.Whole, points);
+        }
 
         // Regrouped points overrule a strict layout only if they show a field of their own.
-        if (layout is { } strict && points is not { IsInOrder: false, Elliptic: not null })
+        if (layout is { } strict && points?.Elliptic is null)
         {
             return Of(a.Whole, new FieldMap(strict, a.RowCount));
         }
@@ -33,7 +36,7 @@ internal sealed record Coupling(FieldMap? Fields, Points? Points)
             return new(fields, null);
         }
 
-        points.Elliptic = EllipticField.Find(a, points);
+        EllipticField.Find(a, points);
         return new(fields with { Labels = points.SlotOf }, points);
     }
 }

@@ -16,10 +16,10 @@ internal static class EllipticField
 
     private const double Rounding = 1e-12;
 
-    /// <summary>Its slot, or null if there is none.</summary>
-    public static int? Find(SparseMatrix a, Points points)
+    /// <summary>Sets <see cref="Points.Elliptic"/> and <see cref="Points.Mass"/>, if there is such a field.</summary>
+    public static void Find(SparseMatrix a, Points points)
     {
-        int[] sample = RowSample.Of(points.Count, SampleSize);
+        int[] sample = RowSample.Of(points.Count, SampleSize), slots = [.. Enumerable.Range(0, points.Size)];
         double Rest(int rowSlot, int? columnSlot)
         {
             double[] rests = [.. sample.Select(point => RestOf(a, points, points.UnknownsOf(point)[rowSlot], columnSlot))
@@ -27,13 +27,20 @@ internal static class EllipticField
             return rests.Length > 0 ? Math.Max(Rounding, rests[rests.Length / 2]) : double.NaN;
         }
 
-        var slots = Enumerable.Range(0, points.Size);
-        bool Cancels(int row, int slot) => Rest(row, slot) is <= LargestRest and var rest && Rest(row, null) >= BetterTogether * rest;
-
-        // The equation in a field's own slot need not be its own.
-        return slots.Where(slot => slots.Any(row => Cancels(row, slot)))
-            .OrderBy(slot => slots.Select(row => Rest(row, slot)).Where(double.IsFinite).Average())
-            .Select(slot => (int?)slot).FirstOrDefault();
+        double[] together = Array.ConvertAll(slots, row => Rest(row, null));
+        double best = double.PositiveInfinity;
+        foreach (int slot in slots)
+        {
+            // The equation in a field's own slot need not be its own.
+            double[] rests = Array.ConvertAll(slots, row => Rest(row, slot));
+            double[] cancelling = [.. rests.Where((rest, row) => rest <= LargestRest && together[row] >= BetterTogether * rest)];
+            if (cancelling.Length > 0 && rests.Where(double.IsFinite).Average() is var mean && mean < best)
+            {
+                best = mean;
+                points.Elliptic = slot;
+                points.Mass = cancelling.Min();
+            }
+        }
     }
 
     // The sum of a row's couplings to one slot, or to all, beside their magnitudes. It is NaN for a fixed unknown, and if there are none.

@@ -51,6 +51,9 @@ internal sealed class Points
     /// <summary>The slot of the field that acts most purely through its differences, as a pressure does. Null if none does.</summary>
     public int? Elliptic { get; set; }
 
+    /// <summary>The share of that field's couplings that does not cancel.</summary>
+    public double Mass { get; set; }
+
     /// <summary>The k-th point takes the k-th unknown of each field, or its k-th few. Null if their numbers do not allow it.</summary>
     public static Points? OfFields(byte[] labels)
     {
@@ -104,7 +107,7 @@ internal sealed class Points
             UnknownsOf(sources[point]).CopyTo(unknowns.AsSpan(point * Size));
         }
 
-        return new Points(Size, unknowns) { Elliptic = Elliptic };
+        return new Points(Size, unknowns) { Elliptic = Elliptic, Mass = Mass };
     }
 
     /// <summary>A matrix with a 1 on its diagonal, and wherever two points have coupled unknowns.</summary>

@@ -77,7 +77,7 @@ internal static class Regrouping
         return best;
     }
 
-    // The entries that lie outside the longest row of their point. Counting ends beyond the limit.
+    // The entries that lie in a block which the longest row of their point does not touch. Counting ends beyond the limit.
     [MethodImpl(Simd.Hot)]
     private static int Strays(SparseMatrix a, Run run, int size, int limit)
     {
@@ -95,7 +95,7 @@ internal static class Regrouping
             int changes = 0;
             for (int slot = 0; slot < size; slot++)
             {
-                strays += Outside(a.ColumnsOf(rows[slot]), longest);
+                strays += Outside(a.ColumnsOf(rows[slot]), longest, size);
                 changes += slot > 0 && IsFixed(a, rows[slot]) != IsFixed(a, rows[slot - 1]) ? 1 : 0;
             }
 
@@ -108,9 +108,9 @@ internal static class Regrouping
 
     private static bool IsFixed(SparseMatrix a, int i) => a.ColumnsOf(i).Length == 1;
 
-    // A fixed unknown's row fits any point.
+    // A fixed unknown's row fits any point. Zeros within a block, by accident or by upwinding, show nothing of the numbering.
     [MethodImpl(Simd.Inline)]
-    private static int Outside(ReadOnlySpan<int> row, ReadOnlySpan<int> longest)
+    private static int Outside(ReadOnlySpan<int> row, ReadOnlySpan<int> longest, int size)
     {
         int outside = 0, k = 0;
         foreach (int j in row.Length == 1 || row.SequenceEqual(longest) ? default : row)
@@ -120,7 +120,9 @@ internal static class Regrouping
                 k++;
             }
 
-            outside += k < longest.Length && longest[k] == j ? 0 : 1;
+            bool isInside = (k < longest.Length && (longest[k] == j || longest[k] / size == j / size))
+                || (k > 0 && longest[k - 1] / size == j / size);
+            outside += isInside ? 0 : 1;
         }
 
         return outside;

@@ -101,6 +101,36 @@ public class CoupledTests
         });
     }
 
+    [Theory]
+    [InlineData(2, 3)]
+    [InlineData(3, 2)]
+    public void TheCycleOnAnElasticBodyIsSymmetricAndDefinite(int axes, int side)
+    {
+        using var device = TestDevices.Open("cpu");
+        var a = new Beam(axes, side).Stiffness;
+        var points = PointDetection.Find(a)!;
+        points.Elliptic = 0;
+        var setup = new Setup(device.Root, new HostMatrix(device.Root, a)) { Points = points };
+        var inverse = new PointMultigrid { IsDefinite = true }.Build(setup).ToDense(device.Root, a.RowCount);
+
+        Assert.InRange(setup.Hierarchy.Count, 2, 5);
+        Assert.InRange((inverse - inverse.Transpose()).FrobeniusNorm() / inverse.FrobeniusNorm(), 0, 1e-4);
+        Assert.InRange((inverse + inverse.Transpose()).Evd().EigenValues.Min(value => value.Real), double.Epsilon, double.MaxValue);
+    }
+
+    [Theory]
+    [InlineData(2, 12, false)]
+    [InlineData(3, 4, false)]
+    [InlineData(3, 4, true)]
+    public void AnElasticBodyGetsAHierarchyOnItsPoints(int axes, int side, bool isScattered)
+    {
+        var a = new Beam(axes, side, isScattered: isScattered).Stiffness;
+        var outcome = AssertFinds(a, [1], i => i, Iterative with { Preconditioner = Preconditioner.Multigrid });
+
+        Assert.Equal(SolverMethod.Cg, outcome.Method);
+        Assert.Contains("multigrid on points, with block Gauss-Seidel", outcome.Description);
+    }
+
     [Fact]
     public void AutoStartsWithBlockFactorsInAnyUnits() => Assert.All(Units, units =>
     {

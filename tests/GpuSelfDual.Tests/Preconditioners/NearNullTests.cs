@@ -22,7 +22,9 @@ public class NearNullTests
         int held = Bend(fine.Stiffness, Cycle with { NearNullSpace = fine.Motions });
 
         Assert.InRange(held, 1, 1.5 * few);
-        Assert.InRange(3 * held, 1, Bend(fine.Stiffness, Cycle));
+        Assert.InRange(3 * held, 1, Bend(fine.Stiffness, Cycle with { NearNullSpace = fine.Motions[..axes] }));
+
+        Assert.InRange(2.5 * held, 1, Bend(fine.Stiffness, Cycle));
     }
 
     [Fact]

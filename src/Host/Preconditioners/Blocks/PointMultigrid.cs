@@ -2,9 +2,6 @@ using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Memory;
-using GpuSelfDual.Devices.Threading;
-using GpuSelfDual.Matrices;
-using GpuSelfDual.Matrices.Native;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Preconditioners.Incomplete;
 using GpuSelfDual.Preconditioners.Multigrid;
@@ -22,45 +19,79 @@ internal sealed record PointMultigrid : Recipe
     // So few points all touch each other, and their incomplete factors are complete.
     private const int FewestPoints = 8;
 
-    // A level keeps each entry and its column, and the entry of its factors.
-    private const int BytesPerEntry = sizeof(double) + sizeof(int) + sizeof(float);
+    // A level keeps each entry, and that of its factors.
+    private const int BytesPerEntry = 2 * sizeof(float);
+
+    /// <summary>
+    /// For a symmetric definite matrix whose fields are the components of one vector. The smoother is then symmetric Gauss-Seidel on
+    /// the blocks, which keeps the cycle definite, and the transfers come from all components together.
+    /// </summary>
+    public bool IsDefinite { get; init; }
 
     public override Preconditioner Kind => Preconditioner.Multigrid;
 
-    protected override string Label => "multigrid on points, with block ILU(0)";
+    protected override string Label => $"multigrid on points, with block {(IsDefinite ? "Gauss-Seidel" : "ILU(0)")}";
 
     public override Operator Build(Setup setup)
     {
-        if (setup.Points is not { Elliptic: int slot } points)
+        if (setup.Points is not { Elliptic: int slot } given)
         {
             return new MultigridCycle().Build(setup);
         }
 
         List<HierarchyLevel> levels = [];
-        var cycle = Level(setup, points, slot, levels);
+        var slots = IsDefinite ? 0..given.Size : slot..(slot + 1);
+        Operator Finest(BlockMatrix blocks, Points points) => Level(setup, blocks, WeightsOf(setup, points), slots, levels);
+        var cycle = BlockIncompleteLu.OnBlocks(setup, given, Finest)!;
         setup.Report(levels);
         return cycle;
     }
 
-    private static Operator Level(Setup setup, Points points, int slot, List<HierarchyLevel> levels)
+    // Each row's natural size, or 0 if its unknown is fixed. The largest of each field is 1, which keeps coarse levels within floats.
+    [MethodImpl(Simd.Hot)]
+    private HostArray<double> WeightsOf(Setup setup, Points points)
     {
-        var (workspace, workers, a) = (setup.Workspace, setup.Workspace.Workers, setup.Matrix.Csr);
-        levels.Add(new HierarchyLevel(a.RowCount, a.NonZeroCount, (long)BytesPerEntry * a.NonZeroCount));
-        var smoother = setup.Repeated(2, () => new BlockIncompleteLu().Build(setup));
-        if (points.Count <= FewestPoints || Transfers(workspace, a, points, slot, NaturalRows.Of(setup)) is not var (up, transposedDown))
+        var (a, natural, largest) = (setup.Matrix.Csr, NaturalRows.Of(setup), new double[points.Size]);
+        for (int i = 0; i < natural.Length; i++)
+        {
+            natural[i] = a.ColumnsOf(i).Length > 1 ? natural[i] : 0;
+            largest[points.SlotOf[i]] = Math.Max(largest[points.SlotOf[i]], Math.Abs(natural[i]));
+        }
+
+        var weights = setup.Workspace.HostArray<double>(natural.Length);
+        for (int place = 0; place < natural.Length; place++)
+        {
+            int i = points.Unknowns[place];
+            weights.Span[place] = natural[i] == 0 ? 0 : IsDefinite ? 1 : natural[i] / largest[points.SlotOf[i]];
+        }
+
+        return weights;
+    }
+
+    private Operator Level(Setup setup, BlockMatrix blocks, HostArray<double> weights, Range slots, List<HierarchyLevel> levels)
+    {
+        var (workspace, size, a) = (setup.Workspace, blocks.Size, blocks.ToOperator());
+        levels.Add(new HierarchyLevel(weights.Length, (long)size.Entries, BytesPerEntry * (long)size.Entries));
+        Operator ByEntries(Recipe recipe) => recipe.Build(setup.For(blocks.ToSparse()) with { Fields = null, Points = null });
+
+        // A body that floats is singular, which the last level of a scalar hierarchy allows for.
+        if (IsDefinite && weights.Length <= AlgebraicLevel.LargestDirect)
+        {
+            // Only the first report counts, and that hierarchy makes its own.
+            setup.Report(levels);
+            return ByEntries(new AlgebraicCycle());
+        }
+
+        var smoother = setup.Repeated(2, () => BlockIncompleteLu.TryInvert(setup, blocks, a, eliminates: !IsDefinite)
+            ?? ByEntries(new IncompleteLu { MustBeDefinite = IsDefinite }));
+        if (blocks.Count <= FewestPoints || PointTransfer.Of(workspace, blocks, weights, slots) is not { } transfer)
         {
             return smoother;
         }
 
-        var down = transposedDown.Transpose(workers);
-        var coarse = WithoutEmptyRows(RowAssembler.Multiply(workers, down, RowAssembler.Multiply(workers, a, up)));
-        var coarsePoints = new Points(points.Size, [.. Enumerable.Range(0, coarse.RowCount)]) { Elliptic = slot };
-        setup.Charge(Costs.OfPointTransfers(setup.MatrixSize));
-        var below = Level(setup.For(coarse) with { Points = coarsePoints, Fields = null, RowFactors = null }, coarsePoints, slot, levels);
-        var correction = down.ToOperator(workspace)
-            .Then(below, workspace, coarse.RowCount)
-            .Then(up.ToOperator(workspace), workspace, coarse.RowCount);
-        return Cycle(workspace, setup.A, smoother, correction, a.RowCount);
+        setup.Charge(Costs.OfPointTransfers(size, blocks.Side));
+        var below = Level(setup, transfer.Coarse, transfer.CoarseWeights, slots, levels);
+        return Cycle(workspace, a, smoother, transfer.Around(below), weights.Length);
     }
 
     private static Operator Cycle(Workspace workspace, Operator a, Operator smoother, Operator correction, int size)
@@ -79,43 +110,4 @@ internal sealed record PointMultigrid : Recipe
         };
         return Operator.From(Of(transposed: false), Of(transposed: true));
     }
-
-    // P and Rᵀ, or null if the points do not coarsen.
-    private static (SparseMatrix Up, SparseMatrix TransposedDown)? Transfers(
-        Workspace workspace, SparseMatrix a, Points points, int slot, double[] natural)
-    {
-        using var scratch = workspace.Child();
-        var field = RowAssembler.Build(workspace.Workers, points.Count, points.Count, [MethodImpl(Simd.Hot)] (point, row) =>
-        {
-            int i = points.UnknownsOf(point)[slot];
-            points.AddCouplings(a, i, slot, Math.CopySign(natural[i], a[i, i]), row);
-        });
-        var level = LevelMatrix.Of(scratch, field, field.UnitScale(workspace.Workers));
-        var aggregates = PairwiseAggregation.Of(scratch, level, null);
-        if (aggregates.Count == 0 || aggregates.Count > AlgebraicLevel.SlowestCoarsening * points.Count)
-        {
-            return null;
-        }
-
-        var transfer = new SmoothedTransfer(scratch, level, aggregates, null, isSmoothed: true);
-        SparseMatrix Of(HostArray<float> weights, double[]? factors) =>
-            ForEachField(workspace.Workers, a, points, transfer.Up, weights, factors, aggregates.Count);
-        return (Of(transfer.P, null), Of(transfer.TransposedR, natural));
-    }
-
-    // A fixed unknown takes no part.
-    private static unsafe SparseMatrix ForEachField(
-        WorkerTeam workers, SparseMatrix a, Points points, SparsePattern pattern, HostArray<float> weights, double[]? factors, int count) =>
-        RowAssembler.Build(workers, a.RowCount, count * points.Size, [MethodImpl(Simd.Hot)] (i, row) =>
-        {
-            int point = points.PointOf[i];
-            for (int k = pattern.Starts[point]; k < pattern.Starts[point + 1] && a.ColumnsOf(i).Length > 1; k++)
-            {
-                row.Add((pattern.Columns[k] * points.Size) + points.SlotOf[i], weights.Pointer[k] * (factors?[i] ?? 1));
-            }
-        });
-
-    // A field may be fixed throughout an aggregate.
-    private static SparseMatrix WithoutEmptyRows(SparseMatrix a) => MatrixAlgebra.Add(
-        1, a, 1, MatrixAlgebra.FromDiagonal([.. Enumerable.Range(0, a.RowCount).Select(i => a.ColumnsOf(i).IsEmpty ? 1.0 : 0)]));
 }

@@ -27,6 +27,9 @@ internal sealed record SparseLu(FactorBudget Budget) : Recipe
             + (PerMultiplication * factors.Multiplications)),
         new Work(Kernels: 2, OnHost: (SolvePerRow * rows) + (SolvePerFactorEntry * factors.Entries)));
 
+    /// <summary>Of their forecast: a transpose, and four trips through the graph on one thread.</summary>
+    public static Work WorkToForecast(double entries) => new(OnHost: 130 * entries);
+
     public override Operator Build(Setup setup)
     {
         var a = setup.Matrix.Csr;

@@ -4,7 +4,7 @@ using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Matrices.Native;
-using GpuSelfDual.Structure;
+using static GpuSelfDual.Preconditioners.Incomplete.BlockMatrix;
 
 namespace GpuSelfDual.Preconditioners.Incomplete;
 
@@ -14,23 +14,23 @@ namespace GpuSelfDual.Preconditioners.Incomplete;
 /// </summary>
 internal sealed unsafe class BlockFactors
 {
-    private readonly SparseMatrix a;
-    private readonly Points points;
+    private readonly BlockMatrix a;
+    private readonly bool eliminates;
 
-    /// <summary>For the <see cref="Points.Graph"/> of a matrix.</summary>
-    public BlockFactors(Workspace workspace, SparseMatrix a, Points points, SparseMatrix graph)
+    /// <summary>If they eliminate nothing, they are those of symmetric Gauss-Seidel.</summary>
+    public BlockFactors(Workspace workspace, BlockMatrix a, bool eliminates)
     {
         this.a = a;
-        this.points = points;
-        Order = graph.WithRows(rows => new EliminationOrder(workspace, rows.Rows, rows.Starts, rows.Columns));
+        this.eliminates = eliminates;
+        Order = new EliminationOrder(workspace, a.Count, a.Pattern.Starts, a.Pattern.Columns);
         long area = Side * Side;
         Lower = workspace.HostArray<float>(area * Order.Lower.Count);
         Upper = workspace.HostArray<float>(area * Order.Upper.Count);
-        InversePivots = workspace.HostArray<double>(area * points.Count);
-        Order.Blocks.InOrder(workspace.Workers, range => Factor(graph, range));
+        InversePivots = workspace.HostArray<double>(area * a.Count);
+        Order.Blocks.InOrder(workspace.Workers, Factor);
     }
 
-    public int Side => points.Size;
+    public int Side => a.Side;
 
     public EliminationOrder Order { get; }
 
@@ -43,16 +43,15 @@ internal sealed unsafe class BlockFactors
     /// <summary>If so, the factors are of no use.</summary>
     public bool HasSingularPivot { get; private set; }
 
-    // A column of a block that is being worked on fills whole SIMD registers.
-    [MethodImpl(Simd.Inline)]
-    private static int PitchOf(int side) => (side + Simd.Width - 1) / Simd.Width * Simd.Width;
-
     // Four rows of a block, whose columns lie a pitch apart, times a column of another.
     [MethodImpl(Simd.Inline)]
     private static Vector256<double> Times<T>(int side, double* rows, int pitch, T* column) where T : unmanaged
     {
         var sum = Vector256.Load(rows) * Vector256.Create(Simd.Widen(column));
-        for (int m = 1; m < side; m++)
+        sum = Simd.MulAdd(Vector256.Load(rows + pitch), Vector256.Create(Simd.Widen(column + 1)), sum);
+        sum = side > 2 ? Simd.MulAdd(Vector256.Load(rows + (2 * pitch)), Vector256.Create(Simd.Widen(column + 2)), sum) : sum;
+        sum = side > 3 ? Simd.MulAdd(Vector256.Load(rows + (3 * pitch)), Vector256.Create(Simd.Widen(column + 3)), sum) : sum;
+        for (int m = Simd.Width; m < side; m++)
         {
             sum = Simd.MulAdd(Vector256.Load(rows + (m * pitch)), Vector256.Create(Simd.Widen(column + m)), sum);
         }
@@ -60,7 +59,7 @@ internal sealed unsafe class BlockFactors
         return sum;
     }
 
-    // target = D⁻¹·blocks. A store of four may overrun into the next column, but not into a row that may be another thread's.
+    // target = D⁻¹·blocks.
     [MethodImpl(Simd.Inline)]
     private static void Divide(int side, double* inverse, double* blocks, int count, float* target)
     {
@@ -69,26 +68,17 @@ internal sealed unsafe class BlockFactors
         {
             for (int r = 0; r < side; r += Simd.Width)
             {
-                var quotient = Simd.Narrow(Times(side, inverse + r, side, blocks));
-                if (target + r + Simd.Width <= end)
-                {
-                    quotient.Store(target + r);
-                    continue;
-                }
-
-                for (int lane = 0; target + r + lane < end; lane++)
-                {
-                    target[r + lane] = quotient[lane];
-                }
+                StoreBefore(end, Simd.Narrow(Times(side, inverse + r, side, blocks)), target + r);
             }
         }
     }
 
-    private void Factor(SparseMatrix graph, RowRange range)
+    private void Factor(RowRange range)
     {
-        int longest = Enumerable.Range(range.First, range.End - range.First).Select(i => graph.ColumnsOf(i).Length).DefaultIfEmpty().Max();
-        using var row = new HostArray<double>(longest * Side * PitchOf(Side));
-        using var places = new Window<int>((0, points.Count));
+        int* starts = a.Pattern.Starts;
+        int longest = Enumerable.Range(range.First, range.End - range.First).Select(i => starts[i + 1] - starts[i]).DefaultIfEmpty().Max();
+        using var row = new HostArray<double>((longest + 1) * Side * PitchOf(Side));
+        using var places = new Window<int>((0, a.Count));
         bool isRegular = !HasSingularPivot && Side switch
         {
             2 => TryFactor(default(BlockSizes.Two), range, row.Pointer, places.At),
@@ -124,9 +114,8 @@ internal sealed unsafe class BlockFactors
                 places[j] = ++count;
             }
 
-            new Span<double>(row, (int)(count * room)).Clear();
             Load(size, i, row - room, places);
-            for (int k = 0; k < earlier.Length; k++)
+            for (int k = 0; eliminates && k < earlier.Length; k++)
             {
                 Eliminate(size, row + (k * room), earlier[k], row - room, places);
             }
@@ -154,20 +143,27 @@ internal sealed unsafe class BlockFactors
         return true;
     }
 
+    // Lanes beyond a block's side hold what follows it in memory, and never reach the factors.
+    [MethodImpl(Simd.Inline)]
+    private static void Widen<T>(int side, T* block, double* target) where T : unmanaged
+    {
+        for (int c = 0; c < side; c++)
+        {
+            for (int r = 0; r < side; r += Simd.Width)
+            {
+                Simd.Load(block + (c * side) + r).Store(target + (c * PitchOf(side)) + r);
+            }
+        }
+    }
+
     [MethodImpl(Simd.Hot)]
     private void Load<TSize>(TSize size, int point, double* blocks, int* places) where TSize : struct, IBlockSize
     {
-        var (pointOf, slotOf) = (points.PointOf, points.SlotOf);
-        for (int r = 0; r < size.Value; r++)
+        nint area = size.Value * size.Value, room = size.Value * PitchOf(size.Value);
+        Widen(size.Value, a.Diagonal.Pointer + (point * area), blocks + (places[point] * room));
+        for (nint k = a.Pattern.Starts[point], last = a.Pattern.Starts[point + 1]; k < last; k++)
         {
-            int i = points.Unknowns[(point * size.Value) + r];
-            var columns = a.ColumnsOf(i);
-            var values = a.ValuesOf(i);
-            for (int k = 0; k < columns.Length; k++)
-            {
-                int j = columns[k];
-                blocks[(((places[pointOf[j]] * size.Value) + slotOf[j]) * PitchOf(size.Value)) + r] = values[k];
-            }
+            Widen(size.Value, a.Values.Pointer + (k * area), blocks + (places[a.Pattern.Columns[k]] * room));
         }
     }
 

@@ -16,21 +16,10 @@ internal sealed record BlockIncompleteLu : Recipe
 
     protected override string Label => "block ILU(0)";
 
-    public override Operator Build(Setup setup)
+    /// <summary>Builds on the matrix as blocks, with the points in the order that it gives them. Null if what it builds is.</summary>
+    public static Operator? OnBlocks(Setup setup, Points points, Func<BlockMatrix, Points, Operator?> build)
     {
-        var attempt = setup.Workspace.Child();
-        if (setup.Points is { } points && TryBuild(setup with { Workspace = attempt }, points) is { } inverse)
-        {
-            return inverse;
-        }
-
-        attempt.Dispose();
-        return new Reordered(new IncompleteLu()).Build(setup);
-    }
-
-    private static Operator? TryBuild(Setup setup, Points points)
-    {
-        var (workspace, a) = (setup.Workspace, setup.Matrix.Csr);
+        var (workspace, a, scale) = (setup.Workspace, setup.Matrix.Csr, setup.Matrix.UnitScale);
         var graph = points.Graph(workspace.Workers, a);
         if (BreadthFirstOrder.IsScattered(graph))
         {
@@ -39,33 +28,48 @@ internal sealed record BlockIncompleteLu : Recipe
             graph = fronts.Apply(workspace, graph);
         }
 
-        var factors = new BlockFactors(workspace, a, points, graph);
-        if (factors.HasSingularPivot)
+        var inverse = build(BlockMatrix.Of(workspace, a, scale, points, graph), points)?.Times(scale);
+        return inverse is null || points.IsInOrder ? inverse : new Permutation(points.Unknowns).Around(workspace, inverse);
+    }
+
+    /// <summary>The inverse of the factors of some blocks, given their product. Null if they are singular or unstable.</summary>
+    public static Operator? TryInvert(Setup setup, BlockMatrix blocks, Operator a, bool eliminates)
+    {
+        var attempt = setup.Workspace.Child();
+        var factors = new BlockFactors(attempt, blocks, eliminates);
+        var inverse = factors.HasSingularPivot ? null : BlockInverse.Of(attempt, factors);
+        if (inverse is null || (eliminates && !(Growth(setup, blocks.Count * blocks.Side, a, inverse) <= LargestGrowth)))
         {
+            attempt.Dispose();
             return null;
         }
 
-        var inverse = BlockInverse.Of(workspace, factors);
-        inverse = points.IsInOrder ? inverse : new Permutation(points.Unknowns).Around(workspace, inverse);
-        if (!(Growth(setup, inverse) <= LargestGrowth))
-        {
-            return null;
-        }
-
-        double entries = (double)graph.NonZeroCount * points.Size * points.Size;
-        setup.Charge(Costs.OfBlockFactors(setup.MatrixSize with { Entries = entries }, points.Size));
+        setup.Charge(Costs.OfBlockFactors(blocks.Size, blocks.Side));
         return inverse;
     }
 
+    public override Operator Build(Setup setup)
+    {
+        var own = setup with { Workspace = setup.Workspace.Child() };
+        if (setup.Points is { } points
+            && OnBlocks(own, points, (blocks, _) => TryInvert(own, blocks, blocks.ToOperator(), eliminates: true)) is { } inverse)
+        {
+            return inverse;
+        }
+
+        own.Workspace.Dispose();
+        return new Reordered(new IncompleteLu()).Build(setup);
+    }
+
     // A random vector knows nothing of the fields' units. The first product with M⁻¹A gives it them, and the second is measured.
-    private static double Growth(Setup setup, Operator inverse)
+    private static double Growth(Setup setup, int size, Operator a, Operator inverse)
     {
         using var scratch = setup.Workspace.Child();
-        var (v, product, z) = (scratch.RandomVector(setup.Size), scratch.Vector(setup.Size), scratch.Vector(setup.Size));
+        var (v, product, z) = (scratch.RandomVector(size), scratch.Vector(size), scratch.Vector(size));
         var scalars = scratch.Scalars();
-        setup.A.Apply(v, product);
+        a.Apply(v, product);
         inverse.Apply(product, z);
-        setup.A.Apply(z, product);
+        a.Apply(z, product);
         inverse.Apply(product, v);
         return (scalars.Norm(v) / scalars.Norm(z)).Read();
     }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Layouts;
@@ -32,7 +31,7 @@ internal static unsafe class BlockInverse
         var ones = workspace.Vector([.. Enumerable.Repeat(1.0, side * count)]);
         DeviceMatrix Arrange(SparsePattern pattern, HostArray<float> values, bool transposed)
         {
-            var entries = Expand(count, side, pattern.Starts, pattern.Columns, values.Pointer);
+            var entries = BlockMatrix.Expand(count, side, pattern.Starts, pattern.Columns, values.Pointer);
             return InSinglePrecision(workspace, transposed ? entries.Transpose(workspace.Workers) : entries);
         }
 
@@ -42,11 +41,8 @@ internal static unsafe class BlockInverse
             TriangleSweeps.Of(workspace, lower, upper, ones, sweeps),
             () => TriangleSweeps.Of(
                 workspace, Arrange(order.Upper, factors.Upper, true), Arrange(order.Lower, factors.Lower, true), ones, sweeps));
-        fixed (int* diagonal = Enumerable.Range(0, count + 1).ToArray())
-        {
-            var pivots = Expand(count, side, diagonal, diagonal, factors.InversePivots.Pointer);
-            return pivots.ToOperator(workspace).Then(triangles, workspace, side * count);
-        }
+        var pivots = BlockMatrix.ExpandDiagonal(count, side, factors.InversePivots.Pointer);
+        return pivots.ToOperator(workspace).Then(triangles, workspace, side * count);
     }
 
     private static DeviceMatrix InSinglePrecision(Workspace workspace, SparseMatrix a)
@@ -57,33 +53,4 @@ internal static unsafe class BlockInverse
             return workspace.Device.Arrange(workspace, new HostRows<float>(a.RowCount, starts, columns, values), null);
         }
     }
-
-    // The matrix of all entries of the blocks.
-    [MethodImpl(Simd.Hot)]
-    private static SparseMatrix Expand<T>(int count, int side, int* starts, int* columns, T* values) where T : unmanaged
-    {
-        int size = count * side, total = starts[count] * side * side, at = 0;
-        var result = new SparseMatrix(size, size, new int[size + 1], new int[total], new double[total]);
-        for (int i = 0; i < size; i++)
-        {
-            var (point, r) = Math.DivRem(i, side);
-            for (int k = starts[point]; k < starts[point + 1]; k++)
-            {
-                for (int c = 0; c < side; c++)
-                {
-                    result.Columns[at] = (columns[k] * side) + c;
-                    result.Entries[at++] = Simd.Widen(values + (((k * side) + c) * side) + r);
-                }
-            }
-
-            result.Starts[i + 1] = at;
-            Sort(result, i);
-        }
-
-        return result;
-    }
-
-    // A row lists its blocks in the order of elimination.
-    private static void Sort(SparseMatrix a, int i) =>
-        a.Columns.AsSpan(a.Starts[i]..a.Starts[i + 1]).Sort(a.Entries.AsSpan(a.Starts[i]..a.Starts[i + 1]));
 }

@@ -58,7 +58,8 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
     public Route[] Factorization(SolverMethod method)
     {
         const string Reason = "A sparse LU factorization costs less than iterating, or the iterations stalled.";
-        var route = make.With(method, SparseLu.WithScaling(make.FactorizationBytes, mayRound: true), Reason) with { Patience = Patiences.Exact };
+        var factors = SparseLu.WithScaling(make.FactorizationBytes, mayRound: true);
+        var route = make.With(method, factors, Reason) with { Patience = Patiences.Exact };
         return system.Ranks.Can(Ability.Factorization) ? [make.Pricing.Factored(route, make.FactorizationBytes)] : [];
     }
 

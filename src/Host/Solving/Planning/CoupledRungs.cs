@@ -34,6 +34,12 @@ internal sealed class CoupledRungs(SolvedSystem system, RouteMaker make, int pat
         : PointDetection.IsTwoSided(system.Entries!.Given, system.Points) ? new PointMultigrid()
         : new TwoStage();
 
+    /// <summary>The same for a symmetric definite matrix, as in elasticity. A GPU does better with the hierarchy that it builds.</summary>
+    public static Recipe? DefiniteHierarchyFor(DeviceSystem system) =>
+        !system.IsOnAccelerator && Suit(system.Solved) && system.Solved is { Points.Elliptic: not null, Constraints: null }
+            ? new PointMultigrid { IsDefinite = true }
+            : null;
+
     /// <summary>Puts them before the routes that a single field would have, whose hierarchies then wait until these have failed.</summary>
     public IEnumerable<Route> Before(SolverMethod method, IEnumerable<Route> byStructure, IEnumerable<Route> hierarchies)
     {
@@ -46,12 +52,16 @@ internal sealed class CoupledRungs(SolvedSystem system, RouteMaker make, int pat
         }
 
         var second = HierarchyFor(system) is PointMultigrid ? OnAllFields(method) : OnOneField(method, slot, factors);
-        return [first, second, .. byStructure, .. hierarchies.Select(route => route with { Price = null })];
+
+        // An elliptic field leaves errors as smooth as its mass and its domain allow, and that is at best a cube.
+        first = Priced(first, factors, Math.Max(WithFactors, Rungs.PerDigitWithFactors(points.Mass, Math.Cbrt(points.Count))));
+        Route[] both = Rungs.IsCheaper(first, second) ? [first, second] : [second, first with { Price = null }];
+        return [.. both, .. byStructure, .. hierarchies.Select(route => route with { Price = null })];
     }
 
     private Route OnAllFields(SolverMethod method)
     {
-        string reason = Invariant($"All {points.Size} fields spread both ways, so the hierarchy is on whole points.");
+        string reason = Invariant($"Each point has {points.Size} fields that spread both ways, so the hierarchy is on whole points.");
         return Priced(make.With(method, new PointMultigrid(), reason), Costs.OfPointCycle(pricing.Size, points.Size), WithCycle);
     }
 

@@ -30,10 +30,10 @@ internal sealed class Pricing(DeviceSystem system)
     /// <summary>One iteration, given the cost of applying the preconditioner and the weight once.</summary>
     public double OfIteration(Route route, Work apply)
     {
-        // The vectors that an iteration reads and writes beside those of its products. GMRES passes four times over half its basis.
+        // The vectors that an iteration reads and writes beside those of its products. GMRES passes twice over half its basis.
         var (products, applications, vectors) = route.Method switch
         {
-            SolverMethod.Gmres => (1, 1, 2.0 * route.Restart),
+            SolverMethod.Gmres => (1, 1, 9.0 + route.Restart),
             SolverMethod.Cg or SolverMethod.Minres or SolverMethod.Symmlq => (1, 1, 9),
             _ => (2, route.Weight is null ? 2 : 1, 18),
         };
@@ -49,7 +49,7 @@ internal sealed class Pricing(DeviceSystem system)
 
     /// <summary>Whether sparse LU is cheaper. Its closer price is learnt only where the saving could exceed the cost of that.</summary>
     public bool Undercuts(Price factors, double iterating) =>
-        factors.Usual + Of(FactorForecast.WorkOf(Entries)) < iterating && (factors.Closer?.Value ?? factors).Usual < iterating;
+        factors.Usual + Of(SparseLu.WorkToForecast(Entries)) < iterating && (factors.Closer?.Value ?? factors).Usual < iterating;
 
     /// <summary>Gives a route with sparse LU its price, which is infinite if the factors would exceed their budget.</summary>
     public Route Factored(Route route, long budget)

@@ -59,6 +59,7 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
             new SaddleFactors(),
         Preconditioner.Ilu => new Reordered(new IncompleteLu { MustBeDefinite = NeedsDefiniteInverse(method) }),
         Preconditioner.Multigrid when CoupledRungs.HierarchyFor(system.Solved) is { } coupled && MayBeUnsymmetric(method) => coupled,
+        Preconditioner.Multigrid when CoupledRungs.DefiniteHierarchyFor(system) is { } onPoints && Measured.IsDefiniteLike => onPoints,
         Preconditioner.Multigrid => new MultigridCycle(),
         Preconditioner.SymmetricPart => SymmetricPart(method, Inner(mustBeAccurate: false)),
         Preconditioner.Lu => SparseLu.WithScaling(options.FactorizationBytes),

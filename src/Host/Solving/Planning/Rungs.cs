@@ -81,7 +81,11 @@ internal sealed class Rungs(DeviceSystem system, RouteMaker make)
         return [.. isSymmetric ? [] : ByStructure(method, family), .. routes];
     }
 
-    private static bool IsCheaper(Route route, Route other) => Hope * route.Price!.Usual < other.Price!.Usual;
+    /// <summary>The iterations that incomplete factors take a digit, with this share of mass in a domain so many points across.</summary>
+    public static double PerDigitWithFactors(double mass, double side) =>
+        ShareWithFactors * IterationsPerRoot / Math.Sqrt(Math.Max(0, mass) + (1 / (side * side)));
+
+    public static bool IsCheaper(Route route, Route other) => Hope * route.Price!.Usual < other.Price!.Usual;
 
     private IEnumerable<Route> ByStructure(SolverMethod method, MethodFamily family)
     {
@@ -154,8 +158,9 @@ internal sealed class Rungs(DeviceSystem system, RouteMaker make)
             return AcrossSaddle(route);
         }
 
-        double mass = Math.Max(0, measured.Mass) + Math.Pow(system.WholeSize, -2.0 / 3);
-        double byMass = Price.UsualDigits * ShareWithFactors * IterationsPerRoot / Math.Sqrt(mass);
+        // Block factors solve within an element, so only the steps between elements count. A cube's diagonal is three sides of them.
+        double side = route.Preconditioner is BlockIncompleteLu ? Math.Max(1, pricing.Depth / 3.0) : Math.Cbrt(system.WholeSize);
+        double byMass = Price.UsualDigits * PerDigitWithFactors(measured.Mass, side);
 
         // Rows that gain are skew by a reaction, which carries nothing away.
         double byWind = measured.MayBeDefinite ? measured.WindPath / (CarriedByFactors * measured.SkewShare) : double.PositiveInfinity;
@@ -193,7 +198,10 @@ internal sealed class Rungs(DeviceSystem system, RouteMaker make)
         else if (measured.IsDiffusive)
         {
             string unknowns = system.Solved.Fields is { } fields ? $"there are {fields}" : "there is no grid";
-            yield return AlgebraicCycle(With(new MultigridCycle(), $"Smooth errors need a hierarchy, and {unknowns}, so it is algebraic."));
+            string reason = $"Smooth errors need a hierarchy, and {unknowns}, so it is algebraic.";
+            yield return isSymmetric && CoupledRungs.DefiniteHierarchyFor(system) is { } onPoints
+                ? pricing.Priced(With(onPoints, reason), Costs.OfPointCycle(pricing.Size, system.Solved.Points!.Size), WithAlgebraicCycle)
+                : AlgebraicCycle(With(new MultigridCycle(), reason));
         }
         else if (system.Ranks.Can(Ability.Equilibration))
         {

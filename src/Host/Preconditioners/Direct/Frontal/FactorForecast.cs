@@ -18,9 +18,6 @@ internal sealed record FactorForecast(double Entries, double Multiplications, Fi
     public static FactorForecast Least(int size, double entries) =>
         new(Math.Min(FillOfLevels(size, size, entries), (double)size * size), entries * entries / (4.0 * size));
 
-    /// <summary>What <see cref="Of"/> itself costs: a transpose, and four trips through the graph on one thread.</summary>
-    public static Work WorkOf(double entries) => new(OnHost: 130 * entries);
-
     public static bool IsNarrow(int cut, int size) => cut <= WidestCut * Math.Pow(size, 2.0 / 3);
 
     public static FactorForecast Of(WorkerTeam workers, SparseMatrix a)
