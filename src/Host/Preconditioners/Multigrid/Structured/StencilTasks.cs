@@ -37,10 +37,10 @@ internal readonly record struct CollapseLines(Coarsening Halving, LevelCells Fin
         int length = Fine.Shape.Nx, own = index / length, i = index % length, count = Halving.Length - Halving.CoarseLength;
         int along = 2 * Halving.Along(own >> 1, count), line = Halving.FineLine(along, Halving.Across(own >> 1, count));
         double west = 0, centre = Fine.InversePivots[(line * length) + i], east = 0, side = 0;
-        for (int rest = Fine.Shape.Points; rest != 0; rest &= rest - 1)
+        for (int rest = Fine.Shape.Points, place = Fine.Shape.Row(line, 0) + i; rest != 0; rest &= rest - 1, place += Fine.Shape.Pitch)
         {
-            int point = Stencil.First(rest), row = GridInterpolation.RowFor(Halving, along, point);
-            double coupling = Fine.Coefficients[Fine.Shape.Row(line, point) + i];
+            int row = GridInterpolation.RowFor(Halving, along, Stencil.First(rest));
+            double coupling = Fine.Coefficients[place];
             west += row == GridInterpolation.West ? coupling : 0;
             centre += row == GridInterpolation.Centre ? coupling : 0;
             east += row == GridInterpolation.East ? coupling : 0;
@@ -63,7 +63,7 @@ internal readonly record struct CoarsenStencil(
 {
     public void Run(int index)
     {
-        int length = Fine.Shape.Nx, line = index / length, i = index % length;
+        int length = Fine.Shape.Nx, pitch = Fine.Shape.Pitch, line = index / length, i = index % length;
         int kept = Halving.Along(line, Halving.CoarseLength), across = Halving.Across(line, Halving.CoarseLength);
         int before = GridShape.Around(i - 1, length), after = GridShape.Around(i + 1, length);
         double west = 0, middle = 0, east = 0, diagonal = 0;
@@ -73,11 +73,28 @@ internal readonly record struct CoarsenStencil(
             var ends = path.From(Halving, kept, across);
             if (ends.Line >= 0)
             {
-                int steps = path.Steps(Halving);
+                // The couplings to one line are stored in turn, but the diagonal is kept apart.
+                int steps = path.Steps(Halving), place = Fine.Shape.Row(ends.Line, path.Point) + i;
                 double left = Share(ends.Left, i);
-                west += (steps & 1) != 0 ? left * Entry(ends.Line, path.Point - 1, i) * Share(ends.Right, before) : 0;
-                middle += (steps & 2) != 0 ? left * Entry(ends.Line, path.Point, i) * Share(ends.Right, i) : 0;
-                east += (steps & 4) != 0 ? left * Entry(ends.Line, path.Point + 1, i) * Share(ends.Right, after) : 0;
+                if ((steps & 1) != 0)
+                {
+                    west += left * Fine.Coefficients[place - pitch] * Share(ends.Right, before);
+                }
+
+                if (path.Point == Stencil.Centre)
+                {
+                    middle += left * Fine.InversePivots[(ends.Line * length) + i] * Share(ends.Right, i);
+                }
+                else if ((steps & 2) != 0)
+                {
+                    middle += left * Fine.Coefficients[place] * Share(ends.Right, i);
+                    place += pitch;
+                }
+
+                if ((steps & 4) != 0)
+                {
+                    east += left * Fine.Coefficients[place] * Share(ends.Right, after);
+                }
             }
 
             if (k == PathCount - 1 || Paths[k + 1].CoarsePoint != path.CoarsePoint)
@@ -90,9 +107,6 @@ internal readonly record struct CoarsenStencil(
 
         Coarse.InversePivots[index] = diagonal;
     }
-
-    private double Entry(int line, int point, int i) =>
-        point == Stencil.Centre ? Fine.InversePivots[(line * Fine.Shape.Nx) + i] : Fine.Coefficients[Fine.Shape.Row(line, point) + i];
 
     // Returns what goes to the diagonal.
     private double Store(int line, int point, int i, double sum) =>
