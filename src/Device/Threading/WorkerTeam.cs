@@ -47,24 +47,49 @@ internal sealed class WorkerTeam(int threads) : IDisposable
     }
 
     /// <summary>Calls body(first, end) on ranges of a fixed length that cover the count. For set-up work.</summary>
-    public void ForRanges(int count, int length, Action<int, int> body) => For((int)(((long)count + length - 1) / length), chunk =>
+    public void ForRanges(int count, int length, Action<int, int> body)
     {
-        Checkpoint();
-        body(chunk * length, (int)Math.Min(count, (chunk + 1L) * length));
-    });
+        if (count > length)
+        {
+            ForSeveralRanges(count, length, body);
+        }
+        else if (count > 0)
+        {
+            Checkpoint();
+            body(0, count);
+        }
+    }
 
     /// <summary>Like <see cref="ForRanges"/>, returning the ranges' results in order, whatever the thread count.</summary>
     public T[] MapRanges<T>(int count, int length, Func<int, int, T> body)
     {
-        var results = new T[((long)count + length - 1) / length];
-        ForRanges(count, length, (first, end) => results[first / length] = body(first, end));
-        return results;
+        if (count > length)
+        {
+            return MapSeveralRanges(count, length, body);
+        }
+
+        Checkpoint();
+        return count > 0 ? [body(0, count)] : [];
     }
 
     public void Dispose()
     {
         crew.Stop();
         GC.SuppressFinalize(this);
+    }
+
+    // These two stand apart so that a small system does not pay for their closures.
+    private void ForSeveralRanges(int count, int length, Action<int, int> body) => For((int)(((long)count + length - 1) / length), chunk =>
+    {
+        Checkpoint();
+        body(chunk * length, (int)Math.Min(count, (chunk + 1L) * length));
+    });
+
+    private T[] MapSeveralRanges<T>(int count, int length, Func<int, int, T> body)
+    {
+        var results = new T[((long)count + length - 1) / length];
+        ForSeveralRanges(count, length, (first, end) => results[first / length] = body(first, end));
+        return results;
     }
 
     private sealed class Crew(int size)
