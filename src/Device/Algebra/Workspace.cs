@@ -50,6 +50,13 @@ internal sealed class Workspace(ComputeDevice device, Workspace? parent = null) 
         return array;
     }
 
+    public DeviceArray<T> Copy<T>(DeviceArray<T> source) where T : unmanaged
+    {
+        var copy = Array<T>(source.Length);
+        Device.Copy(source, 0, copy, 0, source.Length);
+        return copy;
+    }
+
     /// <summary>The same data on the device. The CPU needs no copy, so the source must outlive the result.</summary>
     public DeviceArray<T> Share<T>(HostArray<T> source) where T : unmanaged => Device.IsAccelerator ? Upload<T>(source.Span) : source;
 

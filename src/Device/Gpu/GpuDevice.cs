@@ -57,13 +57,24 @@ internal sealed class GpuDevice : ComputeDevice
 
     public AcceleratorStream Stream { get; }
 
+    /// <summary>The bytes of arrays that have crossed the bus, in either direction. Scalars are not counted.</summary>
+    public long TransferredBytes { get; private set; }
+
     /// <summary>A user's buffer as a vector, with no copy.</summary>
     public DeviceVector Wrap(ArrayView<double> view) => new(this, new GpuArray<double>(view, null));
 
     public override DeviceArray<T> Allocate<T>(int length) => pool.Rent<T>(length);
 
+    /// <summary>Uninitialised memory that outlives this device. The caller frees it.</summary>
+    public DeviceArray<T> AllocateApart<T>(int length) where T : unmanaged
+    {
+        var buffer = accelerator.Allocate1D<T>(Math.Max(length, 1));
+        return new GpuArray<T>(buffer.View.BaseView.SubView(0, length), buffer);
+    }
+
     public override void Write<T>(ReadOnlySpan<T> source, DeviceArray<T> target, int first = 0)
     {
+        TransferredBytes += (long)source.Length * Unsafe.SizeOf<T>();
         if (PinnedFor<T>(source.Length) is { } transfers)
         {
             transfers.Write(source, target.View().SubView(first, source.Length));
@@ -76,6 +87,7 @@ internal sealed class GpuDevice : ComputeDevice
 
     public override void Read<T>(DeviceArray<T> source, int first, Span<T> target)
     {
+        TransferredBytes += (long)target.Length * Unsafe.SizeOf<T>();
         if (PinnedFor<T>(target.Length) is { } transfers)
         {
             transfers.Read(source.View().SubView(first, target.Length), target);
@@ -86,8 +98,13 @@ internal sealed class GpuDevice : ComputeDevice
         }
     }
 
-    public override void Copy<T>(DeviceArray<T> source, int from, DeviceArray<T> target, int to, int count) =>
-        source.View().SubView(from, count).CopyTo(Stream, target.View().SubView(to, count));
+    public override void Copy<T>(DeviceArray<T> source, int from, DeviceArray<T> target, int to, int count)
+    {
+        if (count > 0)
+        {
+            source.View().SubView(from, count).CopyTo(Stream, target.View().SubView(to, count));
+        }
+    }
 
     public override unsafe DeviceMatrix Arrange(Workspace workspace, HostRows<double> a) => new CsrMatrix(
         workspace.Upload<int>(new(a.Starts, a.Rows + 1)), workspace.Upload<int>(new(a.Columns, a.Count)),
@@ -147,6 +164,17 @@ internal sealed class GpuDevice : ComputeDevice
     public void Factor(GridLevel level) => Begin().Factor(level);
 
     public override void ForEach<TTask>(int count, TTask task) => Begin().ForEach(count, task);
+
+    /// <summary>Runs one of the <see cref="ReductionKernels"/> when a task would, and waits for the totals of its groups.</summary>
+    public TTotal[] Reduce<TMeasure, TTotal>(Action<int, TMeasure, Cells<TTotal>> kernel, int count, TMeasure measure)
+        where TTotal : unmanaged
+    {
+        var parts = new TTotal[ReductionKernels.Groups(count)];
+        using var totals = Allocate<TTotal>(parts.Length);
+        Begin().Reduce(kernel, count, measure, totals);
+        Read(totals, parts.AsSpan());
+        return parts;
+    }
 
     public override void Scan(DeviceArray<int> counts) => new GpuSorting(this, Begin()).Scan(counts);
 

@@ -113,6 +113,10 @@ internal sealed class GpuLauncher(
         }
     }
 
+    public void Reduce<TMeasure, TTotal>(
+        Action<int, TMeasure, Cells<TTotal>> kernel, int count, TMeasure measure, DeviceArray<TTotal> totals) where TTotal : unmanaged =>
+        kernels.Of(kernel)(stream, new KernelConfig(totals.Length, ScanSize), count, measure, totals.Cells);
+
     public void ScanTiles(DeviceArray<int> items, DeviceArray<int> totals) =>
         kernels.Scan.Value(stream, new KernelConfig(totals.Length, ScanSize), items.Length, items.Cells, totals.Cells);
 

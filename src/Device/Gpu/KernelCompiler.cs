@@ -1,11 +1,13 @@
 using System.Collections.Concurrent;
 using System.Reflection;
 using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Layouts;
 using ILGPU;
 using ILGPU.Algorithms;
 using ILGPU.Backends;
 using ILGPU.Backends.EntryPoints;
 using ILGPU.Backends.PTX;
+using ILGPU.Frontend.Intrinsic;
 using ILGPU.Runtime;
 using ILGPU.Runtime.Cuda;
 
@@ -20,6 +22,14 @@ internal static class KernelCompiler
     // A process that finds all its kernels in the cache never makes these.
     private static readonly Lazy<Context> PtxContext = new(() => Context.Create(builder => builder.EnableAlgorithms()));
     private static readonly ConcurrentDictionary<(CudaArchitecture, CudaInstructionSet), PTXBackend> Backends = [];
+
+    static KernelCompiler()
+    {
+        foreach (string name in (string[])[nameof(Extremes.Max), nameof(Extremes.Min)])
+        {
+            RemappedIntrinsics.AddRemapping(typeof(Extremes), typeof(IntrinsicMath), name, typeof(double), typeof(double));
+        }
+    }
 
     public static CompiledKernel Compile(Accelerator accelerator, MethodInfo method)
     {

@@ -67,6 +67,10 @@ internal sealed class KernelSet
 
     public delegate void TaskLauncher<TTask>(AcceleratorStream stream, KernelConfig size, int count, TTask task);
 
+    public delegate void ReductionLauncher<TMeasure, TTotal>(
+        AcceleratorStream stream, KernelConfig size, int count, TMeasure measure, Cells<TTotal> totals)
+        where TTotal : unmanaged;
+
     /// <summary>The kernels' methods, for compiling them without a device.</summary>
     public static IReadOnlyList<MethodInfo> Methods => new KernelSet(null).methods;
 
@@ -112,6 +116,13 @@ internal sealed class KernelSet
         static object Make(Type _, Accelerator? owner) =>
             new LazyKernel<TaskLauncher<TTask>>(owner, ((Action<int, TTask>)TaskKernel.Run).Method);
         return ((LazyKernel<TaskLauncher<TTask>>)tasks.GetOrAdd(typeof(TTask), Make, accelerator)).Value;
+    }
+
+    /// <summary>One of the <see cref="ReductionKernels"/>. A measure has only one.</summary>
+    public ReductionLauncher<TMeasure, TTotal> Of<TMeasure, TTotal>(Action<int, TMeasure, Cells<TTotal>> kernel) where TTotal : unmanaged
+    {
+        object Make(Type _) => new LazyKernel<ReductionLauncher<TMeasure, TTotal>>(accelerator, kernel.Method);
+        return ((LazyKernel<ReductionLauncher<TMeasure, TTotal>>)tasks.GetOrAdd(typeof(TMeasure), Make)).Value;
     }
 
     private LazyKernel<TLauncher> Load<TLauncher>(Delegate kernel) where TLauncher : Delegate

@@ -8,6 +8,8 @@ internal abstract record DeviceMatrix;
 internal sealed record CsrMatrix(DeviceArray<int> Starts, DeviceArray<int> Columns, DeviceArray<double> Values) : DeviceMatrix
 {
     public LongRows? LongRows { get; init; }
+
+    public RowCells Cells => new(Starts.Cells, Columns.Cells, Values.Cells);
 }
 
 /// <summary>CSR entries in single precision, for preconditioners. A diagonal, if given, is added to them.</summary>

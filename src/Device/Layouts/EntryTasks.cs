@@ -8,6 +8,11 @@ internal readonly record struct FillPattern(EntryView Source, int Rows, Cells<in
     public void Run(int index) => Values[index] = Source.At(Search.AtLeast(Starts, 0, Rows, index + 1) - 1, Columns[index]);
 }
 
+internal readonly record struct ScaleItems(Cells<double> Source, double Factor, Cells<double> Target) : ITask
+{
+    public void Run(int index) => Target[index] = Factor * Source[index];
+}
+
 /// <summary>For each row, takes A[i, i + Offset], or zero outside A. It goes to place Start + i.</summary>
 internal readonly record struct FillBand(EntryView A, int Rows, int Offset, Cells<double> Band, int Start = 0) : ITask
 {

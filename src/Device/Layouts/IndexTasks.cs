@@ -41,6 +41,18 @@ internal readonly record struct GatherItems<T>(Cells<T> Source, Cells<int> Place
     public void Run(int index) => Target[index] = Source[Places[index]];
 }
 
+/// <summary>Moves the marked items together, given the scan of their marks.</summary>
+internal readonly record struct PackItems<T>(Cells<T> Source, Cells<int> Places, Cells<T> Target) : ITask where T : unmanaged
+{
+    public void Run(int index)
+    {
+        if (Places[index + 1] > Places[index])
+        {
+            Target[Places[index]] = Source[index];
+        }
+    }
+}
+
 internal readonly record struct ClearItems<T>(Cells<T> Items) : ITask where T : unmanaged
 {
     public void Run(int index) => Items[index] = default;

@@ -1,3 +1,5 @@
+using GpuSelfDual.Api;
+using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Solving.Running;
@@ -35,8 +37,37 @@ public sealed class SparseSolver : IDisposable
         session = new SolverSession(new SystemSource(null, matrix), options ?? new SolverOptions());
     }
 
+    private SparseSolver(SolverSession session) => this.session = session;
+
     /// <summary>The number of unknowns.</summary>
     public int Size => session.Size;
+
+    internal ComputeDevice? Device => session.Device;
+
+    /// <summary>
+    /// Makes a solver for a square matrix whose 0-based CSR arrays are on your ILGPU accelerator. They are checked and copied there,
+    /// so you may free or reuse them. Rows may be unsorted, and duplicates are summed.
+    /// </summary>
+    /// <param name="rowPointers">Where each row starts in the other two, and then their length.</param>
+    /// <param name="columnIndices">The column of each entry.</param>
+    /// <param name="values">The value of each entry. They may be zero.</param>
+    /// <param name="options">Their device must be that accelerator, or <see cref="SolverDevice.Auto"/>, which then stands for it.</param>
+    /// <exception cref="ArgumentException">
+    /// The arrays disagree or are another accelerator's, an index is out of range, a value is not finite, or the options are invalid.
+    /// </exception>
+    /// <exception cref="DeviceException">The device is out of memory or has failed.</exception>
+    public static SparseSolver FromCsrOnDevice(
+        ArrayView<int> rowPointers, ArrayView<int> columnIndices, ArrayView<double> values, SolverOptions? options = null)
+    {
+        options ??= new SolverOptions();
+        if (options.Device is { IsAuto: true } && UserBuffers.AcceleratorOf(rowPointers) is { } accelerator)
+        {
+            options = options with { Device = SolverDevice.FromAccelerator(accelerator) };
+        }
+
+        var (pattern, entries) = UserBuffers.Csr(options.Device, rowPointers, columnIndices, values);
+        return new SparseSolver(new SolverSession(pattern, entries, options));
+    }
 
     /// <summary>Solves one system from x = 0. Check <see cref="SolveReport.Converged"/> before you use the result.</summary>
     /// <exception cref="ArgumentException">Sizes disagree, b is not finite, or the options are invalid.</exception>
@@ -159,13 +190,23 @@ public sealed class SparseSolver : IDisposable
     public void ReplaceMatrix(SparseMatrix matrix)
     {
         using var use = Use();
-        if (Require.Square(matrix).RowCount != Size)
-        {
-            throw new ArgumentException(
-                $"The new matrix has {matrix.RowCount} rows, but the solver was made for {Size}.", nameof(matrix));
-        }
-
+        CheckSize(Require.Square(matrix).RowCount, nameof(matrix));
         session.Replace(new SystemSource(matrix, null));
+    }
+
+    /// <summary>
+    /// Does what <see cref="ReplaceMatrix"/> does, with arrays as <see cref="FromCsrOnDevice"/> takes them, on the solver's
+    /// accelerator. Where only the values change, <see cref="ReplaceValuesOnDevice"/> is cheaper.
+    /// </summary>
+    /// <exception cref="ArgumentException">The arrays are refused, or the matrix has another size. The last matrix then stays.</exception>
+    /// <exception cref="DeviceException">The device is out of memory or has failed.</exception>
+    /// <exception cref="InvalidOperationException">The solver is disposed, or in use by another call.</exception>
+    public void ReplaceMatrixOnDevice(ArrayView<int> rowPointers, ArrayView<int> columnIndices, ArrayView<double> values)
+    {
+        using var use = Use();
+        var (pattern, entries) = UserBuffers.Csr(session.Options.Device, rowPointers, columnIndices, values);
+        CheckSize(pattern.Count, nameof(rowPointers));
+        session.Replace(pattern, entries);
     }
 
     /// <summary>
@@ -174,7 +215,8 @@ public sealed class SparseSolver : IDisposable
     /// The next solve refuses one that is not finite.
     /// </summary>
     /// <param name="values">
-    /// One for each of the <see cref="SparseMatrix.Values"/> of the last matrix that was given. They may be zero.
+    /// One for each value of the last matrix that was given, in the order of its <see cref="SparseMatrix.Values"/> or of its
+    /// arrays on the accelerator. They may be zero.
     /// </param>
     /// <exception cref="ArgumentException">The length is wrong, the buffer is another accelerator's, or A is matrix-free.</exception>
     /// <exception cref="DeviceException">The device is out of memory or has failed.</exception>
@@ -184,8 +226,7 @@ public sealed class SparseSolver : IDisposable
         using var use = Use();
         if (Size > 0)
         {
-            CheckBuffer(values, nameof(values));
-            session.ReplaceValues(values);
+            session.ReplaceValues(UserBuffers.Array(session.Options.Device, values, nameof(values)));
         }
     }
 
@@ -239,18 +280,18 @@ public sealed class SparseSolver : IDisposable
 
     private void CheckBuffer(IArrayView view, string name)
     {
-        if (Size == 0)
+        if (Size > 0)
         {
-            return;
+            UserBuffers.Check(session.Options.Device, view, name);
         }
+    }
 
-        if (!view.IsValid || view.Buffer.Accelerator != session.Options.Device.Accelerator)
+    private void CheckSize(int rows, string name)
+    {
+        if (rows != Size)
         {
-            throw new ArgumentException(
-                $"{name} must belong to the accelerator given to SolverDevice.FromAccelerator in the options.", name);
+            throw new ArgumentException($"The new matrix has {rows} rows, but the solver was made for {Size}.", name);
         }
-
-        ObjectDisposedException.ThrowIf(view.Buffer.IsDisposed, view.Buffer);
     }
 
     private ExclusiveUse Use(string refusal = InUse)

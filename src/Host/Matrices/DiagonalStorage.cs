@@ -48,7 +48,7 @@ internal sealed unsafe class DiagonalStorage
     }
 
     /// <summary>Whether these diagonals are few enough, and A's entries would fill enough of them.</summary>
-    public static bool Suits(SparseMatrix a, int[] offsets)
+    public static bool Suits(IRowReader a, int[] offsets)
     {
         bool isFull = a.NonZeroCount >= LeastFill * a.RowCount * offsets.Length;
         bool fitsIndices = (a.RowCount + 16L) * offsets.Length <= int.MaxValue;

@@ -7,6 +7,11 @@ internal interface IRowReader
 {
     int RowCount { get; }
 
+    int NonZeroCount { get; }
+
+    /// <inheritdoc cref="SparseMatrix.Border"/>
+    Border Border { get; }
+
     /// <summary>All of it on the host, which may take a download.</summary>
     SparseMatrix Whole { get; }
 

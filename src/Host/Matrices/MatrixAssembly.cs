@@ -58,8 +58,7 @@ internal static class MatrixAssembly
 
                 if (!double.IsFinite(sum))
                 {
-                    throw new ArgumentException(
-                        Invariant($"The entry in row {i}, column {column} (0-based) is {sum}. Every entry must be a finite number."));
+                    throw NotFinite(i, column, sum);
                 }
 
                 if (sum != 0)
@@ -87,22 +86,34 @@ internal static class MatrixAssembly
     public static void CheckRowPointers(ReadOnlySpan<int> rowPointers, int valueCount)
     {
         int rowCount = rowPointers.Length - 1;
-        if (rowPointers[0] != 0 || rowPointers[rowCount] != valueCount)
-        {
-            throw new ArgumentException(
-                Invariant($"Row pointers run from {rowPointers[0]} to {rowPointers[rowCount]}, ")
-                + Invariant($"but must run from 0 to the {valueCount} values. Indices are 0-based."),
-                nameof(rowPointers));
-        }
-
+        CheckEnds(rowPointers[0], rowPointers[rowCount], valueCount);
         for (int i = 0; i < rowCount; i++)
         {
             if (rowPointers[i] > rowPointers[i + 1])
             {
-                throw new ArgumentException(Invariant($"Row pointers must not decrease, but do after row {i}."), nameof(rowPointers));
+                throw PointersDecrease(i);
             }
         }
     }
+
+    public static void CheckEnds(int first, int last, int valueCount)
+    {
+        if (first != 0 || last != valueCount)
+        {
+            throw BadPointers($"run from {first} to {last}, but must run from 0 to the {valueCount} values. Indices are 0-based.");
+        }
+    }
+
+    public static ArgumentException PointersDecrease(int row) => BadPointers($"must not decrease, but do after row {row}.");
+
+    public static ArgumentException IndexOutside<T>(string name, int place, T index, T count) where T : IBinaryInteger<T> =>
+        new(Invariant($"{name}[{place}] is {index}, outside 0 to {count - T.One}. Indices are 0-based."), name);
+
+    public static ArgumentException NotFinite(int row, int column, double value) =>
+        new(Invariant($"The entry in row {row}, column {column} (0-based) is {value}. Every entry must be a finite number."));
+
+    private static ArgumentException BadPointers(FormattableString fault, string name = "rowPointers") =>
+        new($"Row pointers {Invariant(fault)}", name);
 
     private static bool IsSorted(ReadOnlySpan<int> columns)
     {
@@ -135,8 +146,7 @@ internal static class MatrixAssembly
         int k = T.IsZero(count) && !indices.IsEmpty ? 0 : indices.IndexOfAnyExceptInRange(T.Zero, count - T.One);
         if (k >= 0)
         {
-            throw new ArgumentException(
-                Invariant($"{name}[{k}] is {indices[k]}, outside 0 to {count - T.One}. Indices are 0-based."), name);
+            throw IndexOutside(name, k, indices[k], count);
         }
     }
 }

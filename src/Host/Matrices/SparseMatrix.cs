@@ -47,6 +47,8 @@ public sealed class SparseMatrix : IRowReader
 
     internal double[] Entries { get; }
 
+    Border IRowReader.Border => Border;
+
     SparseMatrix IRowReader.Whole => this;
 
     /// <summary>The entry at a position, or 0 where none is stored.</summary>

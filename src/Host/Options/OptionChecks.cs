@@ -48,7 +48,7 @@ internal static class OptionChecks
                 : options.Preconditioner is Preconditioner.Auto or Preconditioner.Custom,
             $"The preconditioner is {options.Preconditioner}. A CustomPreconditioner needs Custom or Auto, and Custom needs one.");
         Check(
-            source.Stored is not null || (!options.ComputeErrorBound && options.ErrorBoundTolerance is null),
+            source.HasEntries || (!options.ComputeErrorBound && options.ErrorBoundTolerance is null),
             $"The error bound needs the entries of A, which a matrix-free operator does not give.");
         CheckMatrices(options, source.Size);
         CheckVectors(options.NullSpace ?? [], "null space", source.Size);
@@ -97,7 +97,7 @@ internal static class OptionChecks
     {
         var (block, sides) = (options.BlockSize ?? 1, options.GridSides);
         Check(
-            source.Stored is not null || (options.BlockSize is null && sides is null),
+            source.HasEntries || (options.BlockSize is null && sides is null),
             $"A block size or a grid describes the entries of A, which a matrix-free operator does not give.");
         Check(block is >= 1 and <= FieldLayout.MostFields, $"The block size is {block}. It must be from 1 to {FieldLayout.MostFields}.");
         Check(source.Size % block == 0, $"The block size {block} does not divide the {source.Size} unknowns.");
@@ -116,7 +116,7 @@ internal static class OptionChecks
     {
         if (options.Fields is { } labels)
         {
-            Check(source.Stored is not null, $"Fields split the entries of A, which a matrix-free operator does not give.");
+            Check(source.HasEntries, $"Fields split the entries of A, which a matrix-free operator does not give.");
             Check(options.BlockSize is null, $"The fields and the block size both say what each unknown is. Give only one of them.");
             Check(labels.Count == source.Size, $"The fields have {labels.Count} labels, but the matrix has {source.Size} unknowns.");
             int count = labels.Distinct().Count();
@@ -128,7 +128,7 @@ internal static class OptionChecks
     {
         if (constraints is not null)
         {
-            Check(source.Stored is not null, $"Constraints split the entries of A, which a matrix-free operator does not give.");
+            Check(source.HasEntries, $"Constraints split the entries of A, which a matrix-free operator does not give.");
             int outside = constraints.FirstOrDefault(unknown => unknown < 0 || unknown >= source.Size);
             Check(outside == 0, $"The constraint {outside} is outside 0 to {source.Size - 1}. Unknowns are 0-based.");
             int count = constraints.Distinct().Count();
@@ -142,7 +142,7 @@ internal static class OptionChecks
         // Each adds an unknown to every aggregate, so the set-up grows with the square of their number.
         const int Most = 32;
         Check(
-            vectors.Count == 0 || source.Stored is not null,
+            vectors.Count == 0 || source.HasEntries,
             $"A near-null space shapes multigrid, which needs the entries of A. A matrix-free operator does not give them.");
         Check(vectors.Count <= Most, $"The near-null space has {vectors.Count} vectors. It may have at most {Most}.");
         CheckVectors(vectors, "near-null space", source.Size);

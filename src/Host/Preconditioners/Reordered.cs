@@ -15,12 +15,12 @@ internal sealed record Reordered(Recipe Inner) : Recipe
 
     public override Operator Build(Setup setup)
     {
-        var (workspace, a) = (setup.Workspace, setup.Matrix.Csr);
         if (setup.Matrix.BetterOrder is not { } sources)
         {
             return Inner.Build(setup);
         }
 
+        var (workspace, a) = (setup.Workspace, setup.Matrix.Csr);
         var order = new Permutation(sources);
         setup.Charge(Costs.OfReordering(setup.MatrixSize));
         var fields = setup.Fields is { } own ? Array.ConvertAll(order.Sources, i => own[i]) : null;

@@ -8,69 +8,45 @@ namespace GpuSelfDual.Structure;
 /// <summary>A matrix that a GPU has stored by diagonals from its CSR rows, with the grid that it found in them.</summary>
 internal sealed record DeviceDiagonals(int[] Offsets, DiagonalMatrix Matrix, GridShape? Grid)
 {
-    /// <summary>The host converts fewer entries in the time that the uploads, launches and waits here would take.</summary>
-    public const int FewestEntries = 100_000;
-
     private const int SampleSize = 256;
 
     /// <summary>For scale·A. Null if A has too many diagonals, or they are mostly empty.</summary>
-    public static DeviceDiagonals? From(Workspace workspace, SparseMatrix a, double scale)
+    public static DeviceDiagonals? From(Workspace parent, StoredMatrix a, double scale)
     {
-        // A sample shows the diagonals of nearly any matrix. The host looks at every row only if the GPU meets another.
-        var sampled = RowSample.Of(a.RowCount, SampleSize).SelectMany(i => a.ColumnsOf(i).ToArray().Select(column => column - i));
-        int[] offsets = [.. sampled.Append(0).Distinct().Order()];
-        if (!DiagonalStorage.Suits(a, offsets))
+        // A sample shows the diagonals of nearly any matrix. Where the GPU meets another, it starts again with that one too.
+        SortedSet<int> seen = [0];
+        foreach (int row in RowSample.Of(a.RowCount, SampleSize))
         {
-            return null;
+            for (var columns = a.ColumnsOf(row); !columns.IsEmpty && seen.Count <= DiagonalMatrix.MaxDiagonals; columns = columns[1..])
+            {
+                seen.Add(columns[0] - row);
+            }
         }
 
-        workspace.Device.Expect(ProductKind.Diagonals);
-        using var scratch = workspace.Child();
-        var rows = new CsrMatrix(scratch.Upload(a.RowPointers), scratch.Upload(a.ColumnIndices), scratch.Upload(a.Values));
-        var matrix = Spread(workspace, rows, scale, offsets);
-        if (matrix is null)
+        for (int[] offsets = [.. seen]; DiagonalStorage.Suits(a, offsets); offsets = [.. seen])
         {
-            offsets = DiagonalStorage.OffsetsOf(workspace.Workers, a);
-            matrix = DiagonalStorage.Suits(a, offsets) ? Spread(workspace, rows, scale, offsets) : null;
+            parent.Device.Expect(ProductKind.Diagonals);
+            var workspace = parent.Child();
+            var (matrix, strays) = Spread(workspace, a, scale, offsets);
+            if (strays == default)
+            {
+                return new(offsets, matrix, FindGrid(workspace, a.RowCount, offsets, matrix));
+            }
+
+            seen.UnionWith([strays.Lowest, strays.Highest]);
+            workspace.Dispose();
         }
 
-        return matrix is null ? null : new(offsets, matrix, FindGrid(workspace, a.RowCount, offsets, matrix));
-    }
-
-    /// <summary>A[i, i + offset] for each i, with zeros where that is outside A.</summary>
-    public void Read(ComputeDevice device, int offset, Span<double> band)
-    {
-        int diagonal = Array.IndexOf(Offsets, offset);
-        if (diagonal < 0)
-        {
-            band.Clear();
-        }
-        else
-        {
-            device.Read(Matrix.Values, diagonal * Matrix.Pitch, band);
-        }
-    }
-
-    // Null if an entry lies on none of the diagonals.
-    private static DiagonalMatrix? Spread(Workspace parent, CsrMatrix rows, double scale, int[] offsets)
-    {
-        var workspace = parent.Child();
-        var device = workspace.Device;
-        int size = rows.Starts.Length - 1;
-        int pitch = DiagonalStorage.PitchFor(size);
-        var matrix = new DiagonalMatrix(workspace.Upload<int>(offsets), workspace.Array<double>(pitch * offsets.Length), pitch);
-        var strays = workspace.Upload<int>([0]);
-        device.ForEach(matrix.Values.Length, new ClearItems<double>(matrix.Values.Cells));
-        device.ForEach(rows.Values.Length, new SpreadEntries(
-            size, rows.Starts.Cells, rows.Columns.Cells, rows.Values.Cells, scale,
-            matrix.Offsets.Cells, offsets.Length, matrix.Values.Cells, pitch, strays.Cells));
-        if (device.Read(strays, 0) == 0)
-        {
-            return matrix;
-        }
-
-        workspace.Dispose();
         return null;
+    }
+
+    private static (DiagonalMatrix Matrix, Strays Strays) Spread(Workspace workspace, StoredMatrix a, double scale, int[] offsets)
+    {
+        int pitch = DiagonalStorage.PitchFor(a.RowCount);
+        var matrix = new DiagonalMatrix(workspace.Upload<int>(offsets), workspace.Array<double>(pitch * offsets.Length), pitch);
+        workspace.Device.ForEach(matrix.Values.Length, new ClearItems<double>(matrix.Values.Cells));
+        var spread = new SpreadEntries(a.RowCount, a.Cells, scale, matrix.Offsets.Cells, offsets.Length, matrix.Values.Cells, pitch);
+        return (matrix, a.Site.Reduce<SpreadEntries, Strays>(a.NonZeroCount, spread));
     }
 
     private static GridShape? FindGrid(Workspace workspace, int size, int[] offsets, DiagonalMatrix matrix)
@@ -91,29 +67,35 @@ internal sealed record DeviceDiagonals(int[] Offsets, DiagonalMatrix Matrix, Gri
     }
 }
 
-/// <summary>Puts each CSR entry on its diagonal, or raises a flag if it has none.</summary>
-internal readonly record struct SpreadEntries(
-    int Rows, Cells<int> Starts, Cells<int> Columns, Cells<double> Entries, double Scale,
-    Cells<int> Offsets, int Count, Cells<double> Diagonals, int Pitch, Cells<int> Flag) : ITask
+/// <summary>The outermost offsets of the entries that lie on no stored diagonal. The main one, which is stored, stands for none.</summary>
+internal readonly record struct Strays(int Lowest, int Highest) : ITotal<Strays>
 {
-    public void Run(int index)
+    public Strays Join(Strays other) => new(Math.Min(Lowest, other.Lowest), Math.Max(Highest, other.Highest));
+}
+
+/// <summary>Puts each CSR entry on its diagonal.</summary>
+internal readonly record struct SpreadEntries(
+    int Rows, RowCells A, double Scale, Cells<int> Offsets, int Count, Cells<double> Diagonals, int Pitch) : IMeasure<Strays>
+{
+    public Strays At(int index)
     {
         // Each diagonal names the one row in which the entry's column lies on it, which spares a search of all rows.
-        int column = Columns[index];
+        int column = A.Columns[index];
         for (int diagonal = 0; diagonal < Count; diagonal++)
         {
             int row = column - Offsets[diagonal];
             if (Holds(row, index))
             {
-                Diagonals[(diagonal * Pitch) + row] = Scale * Entries[index];
-                return;
+                Diagonals[(diagonal * Pitch) + row] = Scale * A.Values[index];
+                return default;
             }
         }
 
-        Flag[0] = 1;
+        int offset = column - (Search.AtLeast(A.Starts, 0, Rows, index + 1) - 1);
+        return new(offset, offset);
     }
 
-    private bool Holds(int row, int entry) => (uint)row < (uint)Rows && Starts[row] <= entry && entry < Starts[row + 1];
+    private bool Holds(int row, int entry) => (uint)row < (uint)Rows && A.Starts[row] <= entry && entry < A.Starts[row + 1];
 }
 
 /// <summary>Where a diagonal's values start, and the step along x and y that it would stand for.</summary>

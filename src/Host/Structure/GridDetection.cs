@@ -11,6 +11,9 @@ internal static unsafe class GridDetection
     /// <summary>With fewer points on a side, two stencil points would share an offset.</summary>
     public const int ShortestSide = 3;
 
+    /// <summary>A grid has at least two lines.</summary>
+    public const int FewestPoints = 2 * ShortestSide;
+
     /// <summary>A grid on which every entry couples neighbours of a 27-point stencil, or null. The stencil is made symmetric.</summary>
     public static GridShape? Find(DiagonalStorage matrix)
     {

@@ -1,6 +1,7 @@
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Gpu;
 using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Matrices;
 
 namespace GpuSelfDual.Structure;
@@ -8,11 +9,11 @@ namespace GpuSelfDual.Structure;
 // The forms that a matrix has on the device. They live in its own workspace, whoever asks for them.
 internal sealed partial class HostMatrix
 {
+    // Null unless it was made from rows on a GPU. The host then makes forms of its own only for a set-up that runs there.
+    private readonly StoredMatrix? resident;
+    private (int[]? Offsets, GridShape? Grid)? found;
     private DeviceMatrix? layout, transposedLayout;
     private Lazy<EntryView>? derivedView;
-
-    // Null unless a GPU has made the diagonals. The host then makes its own only if a set-up there asks for them all.
-    private DeviceDiagonals? converted;
 
     public Workspace Owner => workspace;
 
@@ -24,14 +25,38 @@ internal sealed partial class HostMatrix
 
     public DeviceMatrix TransposedLayout => transposedLayout ??= ArrangeTranspose();
 
-    /// <summary>Null unless a GPU has it by rows already.</summary>
-    public CsrMatrix? RowsOnDevice => layout as CsrMatrix;
+    /// <summary>Whether a GPU answers what is asked of it, from its own rows or from those of the matrix that it is a part of.</summary>
+    public bool IsResident => (origin?.IsResident ?? false) || resident is not null;
+
+    /// <summary>Where tasks look at it.</summary>
+    public Site Site => new(workspace, IsResident);
 
     /// <summary>Its entries for tasks on a GPU.</summary>
     public EntryView OnDevice => derivedView?.Value ?? (Layout is DiagonalMatrix diagonals ? new(diagonals) : new((CsrMatrix)Layout));
 
     /// <summary>Whether a GPU has it by diagonals, or the matrix that it derives from, so that tasks read it in order.</summary>
     public bool IsBandedOnDevice => workspace.Device.IsAccelerator && (origin ?? this).Offsets is not null;
+
+    private (int[]? Offsets, GridShape? Grid) Found => found ??= origin is null ? FindDiagonals() : (BlendOffsets(), null);
+
+    /// <summary>Its CSR pattern on the device, or for As and Aᵀ on a GPU that of A. The owner takes whatever must be uploaded.</summary>
+    public DeviceRows PatternOnDevice(Workspace owner) =>
+        IsResident && origin is not null ? origin.PatternOnDevice(owner)
+        : (resident is { Site.IsGpu: true } ? resident.Rows : layout) is CsrMatrix rows ? new(rows.Starts, rows.Columns)
+        : new(owner.Upload(Pattern.Whole.RowPointers), owner.Upload(Pattern.Whole.ColumnIndices));
+
+    /// <summary>The same as <see cref="Band"/>, at its <see cref="Site"/>.</summary>
+    public DeviceArray<double> BandAtSite(Workspace owner, int offset)
+    {
+        if (!IsResident)
+        {
+            return Band(owner, offset);
+        }
+
+        var band = owner.Array<double>(Size);
+        workspace.Device.ForEach(Size, new FillBand(OnDevice, Size, offset, band.Cells));
+        return band;
+    }
 
     /// <summary>Says how a GPU reads this matrix from another, so that set-ups there need no copy of it.</summary>
     public HostMatrix DerivedFrom(HostMatrix other, Func<EntryView, EntryView> derive)
@@ -63,21 +88,20 @@ internal sealed partial class HostMatrix
 
     private DeviceMatrix Arrange()
     {
-        if (origin is not null && IsBandedOnDevice && origin.Diagonals!.BlendedOffsets(shares.Own, shares.Mirror) is { } offsets)
+        if (IsResident)
         {
-            return FillDiagonals(offsets, origin.Diagonals.Pitch);
+            return ArrangeOnGpu();
         }
 
-        converted = ConvertOnDevice();
-        if (converted is not null)
+        if (origin is not null && IsBandedOnDevice && origin.Diagonals!.BlendedOffsets(shares.Own, shares.Mirror) is { } offsets)
         {
-            return converted.Matrix;
+            return FillDiagonals(offsets);
         }
 
         workspace.Device.Expect(Diagonals is null ? ProductKind.Rows : ProductKind.Diagonals);
         if (Diagonals is not { } storage)
         {
-            return UploadRows(Csr, derivedView is null ? null : () => OnDevice);
+            return UploadRows(Csr, follows: derivedView is not null);
         }
 
         var diagonals = new DiagonalMatrix(workspace.Upload<int>(storage.Offsets), workspace.Share(storage.Values), storage.Pitch);
@@ -90,15 +114,84 @@ internal sealed partial class HostMatrix
         return diagonals;
     }
 
-    private DeviceDiagonals? ConvertOnDevice()
+    private DeviceMatrix ArrangeOnGpu()
     {
-        bool hostHasLooked = structure is not null;
-        if (hostHasLooked || !workspace.Device.IsAccelerator || given is not var (source, scale))
+        if (Found.Offsets is { } offsets)
         {
-            return null;
+            return layout ?? FillDiagonals(offsets);
         }
 
-        return source.NonZeroCount >= DeviceDiagonals.FewestEntries ? DeviceDiagonals.From(workspace, source, scale) : null;
+        workspace.Device.Expect(ProductKind.Rows);
+        var rows = origin is null ? ScaledRows() : BlendedRows();
+        if (origin is not null)
+        {
+            RunAndFollow(workspace, () => Fill(rows));
+        }
+        else if (derivedView is not null)
+        {
+            Follow(workspace, () => Fill(rows));
+        }
+
+        return rows with { LongRows = LongRowSearch.Find(workspace, rows.Starts) };
+    }
+
+    // Set-ups read a derived matrix through its view, so its diagonals need not stay.
+    private (int[]? Offsets, GridShape? Grid) FindDiagonals()
+    {
+        using var scratch = workspace.Child();
+        var diagonals = DeviceDiagonals.From(derivedView is null ? workspace : scratch, resident!, Given!.Value.Scale);
+        layout = derivedView is null ? diagonals?.Matrix : null;
+        return (diagonals?.Offsets, diagonals?.Grid);
+    }
+
+    private int[]? BlendOffsets()
+    {
+        bool HasEntries(int offset)
+        {
+            using var band = BandAtSite(workspace, offset);
+            return ValueRange.Of(Site, band).LargestMagnitude > 0;
+        }
+
+        var candidates = origin!.Offsets?.SelectMany(offset => (int[])[offset, -offset]).Distinct().Order();
+        int[]? offsets = candidates?.Where(offset => offset == 0 || HasEntries(offset)).ToArray();
+        return offsets?.Length <= DiagonalMatrix.MaxDiagonals ? offsets : null;
+    }
+
+    private CsrMatrix ScaledRows()
+    {
+        var (rows, scale) = (resident!.Rows, Given!.Value.Scale);
+        if (scale == 1)
+        {
+            return rows;
+        }
+
+        var values = workspace.Array<double>(rows.Values.Length);
+        workspace.Device.ForEach(values.Length, new ScaleItems(rows.Values.Cells, scale, values.Cells));
+        return rows with { Values = values };
+    }
+
+    // Its values are left unset.
+    private CsrMatrix BlendedRows()
+    {
+        using var scratch = workspace.Child();
+        var own = PatternOnDevice(scratch);
+        var pattern = own.Union(workspace, own.Mirrored(scratch));
+        return new CsrMatrix(pattern.Starts, pattern.Columns, workspace.Array<double>(pattern.Entries));
+    }
+
+    private void Fill(CsrMatrix rows) => workspace.Device.ForEach(
+        rows.Values.Length, new FillPattern(OnDevice, Size, rows.Starts.Cells, rows.Columns.Cells, rows.Values.Cells));
+
+    // No entry of As or Aᵀ exceeds the largest of A.
+    private double FindUnitScale()
+    {
+        if (!IsResident || origin is not null)
+        {
+            return IsResident ? origin!.UnitScale : Csr.UnitScale(workspace.Workers);
+        }
+
+        var (values, scale) = resident!.Site.IsGpu ? (resident.Rows.Values, Given!.Value.Scale) : (((DiagonalMatrix)Layout).Values, 1);
+        return MatrixAlgebra.UnitScale([scale * ValueRange.Of(Site, values).LargestMagnitude]);
     }
 
     private DeviceMatrix ArrangeTranspose()
@@ -108,7 +201,7 @@ internal sealed partial class HostMatrix
         {
             DiagonalMatrix diagonals => diagonals with { IsTransposed = true },
             CsrMatrix rows => TransposeOnDevice(rows),
-            _ => UploadRows(Csr.Transpose(workspace.Workers), null),
+            _ => UploadRows(Csr.Transpose(workspace.Workers), follows: false),
         };
     }
 
@@ -120,8 +213,9 @@ internal sealed partial class HostMatrix
         return new CsrMatrix(pattern.Starts, pattern.Columns, values) { LongRows = LongRowSearch.Find(workspace, pattern.Starts) };
     }
 
-    private DiagonalMatrix FillDiagonals(int[] offsets, int pitch)
+    private DiagonalMatrix FillDiagonals(int[] offsets)
     {
+        int pitch = DiagonalStorage.PitchFor(Size);
         var values = workspace.Array<double>(checked(pitch * offsets.Length));
         RunAndFollow(workspace, () =>
         {
@@ -133,16 +227,20 @@ internal sealed partial class HostMatrix
         return new DiagonalMatrix(workspace.Upload<int>(offsets), values, pitch);
     }
 
-    private DeviceMatrix UploadRows(SparseMatrix rows, Func<EntryView>? source)
+    private DeviceMatrix UploadRows(SparseMatrix rows, bool follows)
     {
         var uploaded = rows.WithRows(pinned => workspace.Device.Arrange(workspace, pinned));
-        if (source is not null && uploaded is CsrMatrix(var starts, var columns, var values))
+        if (follows && uploaded is CsrMatrix onGpu)
         {
-            Follow(workspace, () =>
-                workspace.Device.ForEach(
-                    values.Length, new FillPattern(source(), Size, starts.Cells, columns.Cells, values.Cells)));
+            Follow(workspace, () => Fill(onGpu));
         }
 
         return uploaded;
     }
+}
+
+/// <summary>Counts the rows whose off-diagonal magnitudes sum to more than a share of their diagonal entry.</summary>
+internal readonly record struct FindWeakRows(RowWalk A, double Share) : IMeasure<Findings>
+{
+    public Findings At(int index) => Findings.Of(index, isFault: false, A.Magnitude(index, out double diagonal) > (1 + Share) * diagonal);
 }

@@ -19,7 +19,6 @@ internal sealed unsafe partial class HostMatrix
     private readonly Func<DiagonalStorage?> makeDiagonals;
     private (DiagonalStorage? Storage, GridShape? Grid)? structure;
     private readonly GridShape? sharedGrid;
-    private readonly (SparseMatrix Source, double Scale)? given;
     private SparseMatrix? csr;
     private double? unitScale;
     private StrongBox<int[]?>? order;
@@ -30,12 +29,13 @@ internal sealed unsafe partial class HostMatrix
     private StrongBox<GridBox?>? box;
 
     /// <summary>The matrix scale·source.</summary>
-    public HostMatrix(Workspace workspace, SparseMatrix source, double scale = 1)
+    public HostMatrix(Workspace workspace, IRowReader source, double scale = 1)
         : this(workspace, source.RowCount, scale == 1 ? source.Border : source.Border.Blend(scale, 0),
-            () => scale == 1 ? source : source.Map((_, _, value) => scale * value, workspace.Workers),
-            () => DiagonalStorage.From(workspace, source, scale))
+            () => scale == 1 ? source.Whole : source.Whole.Map((_, _, value) => scale * value, workspace.Workers),
+            () => DiagonalStorage.From(workspace, source.Whole, scale))
     {
-        given = (source, scale);
+        Given = (source, scale);
+        resident = source is StoredMatrix { Site.IsGpu: true } onGpu ? onGpu : null;
 
         // All ranks must search at the same time, so this cannot wait until it is asked for.
         sharedGrid = Border.IsShared ? GridDetection.Find(workspace, this, Border) : null;
@@ -52,11 +52,14 @@ internal sealed unsafe partial class HostMatrix
 
     public int Size { get; }
 
+    /// <summary>The rows that it is a multiple of. It is null for As and Aᵀ.</summary>
+    public (IRowReader Source, double Scale)? Given { get; }
+
     /// <summary>Empty unless it is one rank's block. Its other forms are those of the block alone, but its grid is the whole one.</summary>
     public Border Border { get; }
 
     /// <summary>About how many entries it has, without making any form of it.</summary>
-    public int EntryCount => origin?.EntryCount ?? Csr.NonZeroCount;
+    public int EntryCount => origin?.EntryCount ?? Given!.Value.Source.NonZeroCount;
 
     public SparseMatrix Csr => csr ??= makeCsr();
 
@@ -64,7 +67,7 @@ internal sealed unsafe partial class HostMatrix
     public DiagonalStorage? Diagonals => Banded.Storage;
 
     /// <summary>The offsets of those diagonals, wherever they are stored.</summary>
-    public int[]? Offsets => converted?.Offsets ?? Diagonals?.Offsets;
+    public int[]? Offsets => IsResident ? Found.Offsets : Diagonals?.Offsets;
 
     /// <summary>Null if the matrix is not that of a 2D or 3D grid in natural order.</summary>
     public GridShape? Grid => origin?.Grid ?? (Border.IsShared ? sharedGrid : OwnGrid);
@@ -72,20 +75,20 @@ internal sealed unsafe partial class HostMatrix
     /// <summary>The periodic or incomplete grid that it fits, if it is not a whole one. Setting it spares the search.</summary>
     public GridBox? Box
     {
-        get => (box ??= new(Grid is null ? BoxDetection.Find(workspace.Workers, Csr, Border) : null)).Value;
+        get => (box ??= new(Grid is null ? FindBox() : null)).Value;
         set => box = new(value);
     }
 
     /// <summary>The old number of each row in breadth-first order, or null unless its own order is scattered.</summary>
     public int[]? BetterOrder =>
-        (order ??= new(BreadthFirstOrder.IsScattered(Csr) ? BreadthFirstOrder.Of(workspace.Workers, Csr) : null)).Value;
+        (order ??= new(BreadthFirstOrder.IsScattered(Pattern) ? BreadthFirstOrder.Of(workspace.Workers, Csr) : null)).Value;
 
     /// <summary>Its grid of either kind, or null.</summary>
     public GridBox? AnyGrid => Grid is { } whole ? new GridBox(whole) : Box;
 
     /// <summary>A power of two that brings its entries into the range of floats. It is 1 wherever that will do.</summary>
     public double UnitScale =>
-        unitScale ??= Csr.UnitScale(workspace.Workers) is var scale && Math.Abs(Math.ILogB(scale)) > SafeExponent ? scale : 1;
+        unitScale ??= FindUnitScale() is var scale && Math.Abs(Math.ILogB(scale)) > SafeExponent ? scale : 1;
 
     /// <summary>The power of two that brings the largest diagonal entry near 1.</summary>
     public double DiagonalScale
@@ -97,18 +100,21 @@ internal sealed unsafe partial class HostMatrix
                 return origin.DiagonalScale;
             }
 
-            using var band = converted is not null || Diagonals is null ? Band(workspace, 0) : null;
-            double* diagonal = band is null ? Diagonals!.At(0) : band.Pointer;
-            double[] ranges = workspace.Workers.MapRanges(
-                Size, 1 << 16, (first, end) => MatrixAlgebra.LargestMagnitude(new(diagonal + first, end - first)));
-            return MatrixAlgebra.UnitScale(ranges);
+            using var band = IsResident || Diagonals is null ? BandAtSite(workspace, 0) : null;
+            var diagonal = band?.Cells ?? new((long)Diagonals!.At(0));
+            return MatrixAlgebra.UnitScale([ValueRange.Of(Site, diagonal, Size).LargestMagnitude]);
         }
     }
 
-    private GridShape? OwnGrid => converted is null ? Banded.Grid : converted.Grid;
+    private GridShape? OwnGrid => IsResident ? Found.Grid : Banded.Grid;
+
+    // Rows to sample for where its entries lie. As and Aᵀ on a GPU lend those of A, since the host has none of theirs.
+    private IRowReader Pattern => Given?.Source ?? (IsResident ? origin!.Pattern : Csr);
 
     private (DiagonalStorage? Storage, GridShape? Grid) Banded =>
-        structure ??= makeDiagonals() is { } storage ? (storage, GridDetection.Find(storage)) : (null, null);
+        structure ??= makeDiagonals() is { } storage
+            ? (storage, Size < GridDetection.FewestPoints ? null : GridDetection.Find(storage))
+            : (null, null);
 
     /// <summary>As, with its memory in the given workspace. This matrix must outlive its set-up.</summary>
     public HostMatrix SymmetricPart(Workspace owner) =>
@@ -124,13 +130,13 @@ internal sealed unsafe partial class HostMatrix
             return origin.Band(owner, 0);
         }
 
-        var band = owner.HostArray<double>(Size);
-        if (converted is not null)
+        if (IsResident)
         {
-            converted.Read(workspace.Device, offset, band.Span);
-            return band;
+            using var onGpu = BandAtSite(owner, offset);
+            return owner.OnHost(onGpu);
         }
 
+        var band = owner.HostArray<double>(Size);
         var (storage, entries) = (Diagonals, Diagonals is null ? Csr : null);
         workspace.Workers.ForRanges(Size, 1 << 16, [MethodImpl(Simd.Hot)] (first, end) =>
         {
@@ -153,6 +159,11 @@ internal sealed unsafe partial class HostMatrix
     /// <summary>Whether in every row the off-diagonal magnitudes sum to at most this share of the diagonal entry.</summary>
     public bool IsDominant(double share)
     {
+        if (IsResident)
+        {
+            return Site.Reduce<FindWeakRows, Findings>(Size, new(new RowWalk(Layout, Size), share)).Oddities == 0;
+        }
+
         var (storage, entries) = (Diagonals, Diagonals is null ? Csr : null);
         bool[] ranges = workspace.Workers.MapRanges(Size, 1 << 14, [MethodImpl(Simd.Hot)] (first, end) =>
         {
@@ -184,6 +195,8 @@ internal sealed unsafe partial class HostMatrix
 
     /// <summary>Dominance that allows equality up to rounding, as in the rows of a diffusion operator.</summary>
     public bool IsWeaklyDominant() => IsDominant(1 + 1e-14);
+
+    private GridBox? FindBox() => IsResident && origin is not null ? origin.Box : BoxDetection.Find(workspace.Workers, Pattern, Border);
 
     private HostMatrix Blend(Workspace owner, double alpha, double beta, Func<SparseMatrix, SparseMatrix> blendCsr)
     {

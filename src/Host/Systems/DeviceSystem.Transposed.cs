@@ -1,4 +1,3 @@
-using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 
 namespace GpuSelfDual.Systems;
@@ -16,8 +15,13 @@ internal sealed partial class DeviceSystem
         A = original.A.Transposed();
         try
         {
-            Source = new SystemSource(original.Source.Matrix?.Transpose(workspace.Workers), original.Source.Operator);
-            var rows = Source.Stored is { } entries ? new RowSurvey(workspace, entries) : null;
+            using var scratch = workspace.Child();
+            var entries = matrix is null ? null : original.Source.In(scratch).Transpose(scratch);
+            var rows = entries is null ? null : new RowSurvey(workspace, entries);
+
+            // The judge reads the stored matrix only if a GPU has no rows for it.
+            Source = entries is { Site.IsGpu: false } ? new SystemSource(entries.Whole, null) : original.Source;
+            RowsOnGpu = entries is null || !IsOnAccelerator ? null : Walk(matrix!.TransposedLayout, entries, rows!);
             LargestEntry = Math.Abs(Scaling.Factor) * (rows?.Largest ?? 0);
             RoundingGain = RoundingGainOf(rows?.LongestRow ?? 0);
             Solved = original.Solved.Transposed(workspace, A, rows);

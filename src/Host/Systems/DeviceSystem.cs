@@ -22,7 +22,7 @@ internal sealed partial class DeviceSystem : IDisposable
         bool mayResize = Scaling.MayResize(options);
         try
         {
-            if (source.Matrix is not { } a)
+            if (!source.HasEntries)
             {
                 const string Role = "the matrix-free operator";
                 Scaling = mayResize ? Probe(source.Operator!.ToOperator(Role)) : new Scaling(1);
@@ -31,20 +31,26 @@ internal sealed partial class DeviceSystem : IDisposable
                 return;
             }
 
+            var a = source.In(workspace);
             var rows = new RowSurvey(workspace, a);
-            Scaling = Scaling.For(mayResize && rows.Largest > 0 ? Math.ILogB(rows.Largest) : 0, HasNegativeDiagonal(a));
+            Scaling = Scaling.For(mayResize && rows.Largest > 0 ? Math.ILogB(rows.Largest) : 0, DiagonalSigns.AreNegative(a));
             LargestEntry = Math.Abs(Scaling.Factor) * rows.Largest;
             RoundingGain = RoundingGainOf(rows.LongestRow);
             matrix = Scaling.Of(a).In(workspace);
             matrix.Followers = IsOnAccelerator && Ranks.Can(Ability.RefreshOnDevice) ? new Followers() : null;
             A = matrix.ToOperator();
-            Solved = new SolvedSystem(workspace, Scaling.Of(a), matrix, A, rows, options, mayGuess);
+            RowsOnGpu = Walk(matrix.Layout, a, rows);
+            Solved = new SolvedSystem(workspace, a, Scaling.Factor, matrix, A, rows, options, mayGuess);
+            if (matrix.Layout is DiagonalMatrix)
+            {
+                a.LeaveGpu();
+            }
 
             // Values that came from a device may have had zeros, which are not stored, so the next ones would not fit.
-            bool isWhole = a.NonZeroCount == source.Stored!.NonZeroCount;
+            bool isWhole = a.NonZeroCount == source.EntryCount;
             if (matrix.Followers is not null && Solved.IsPlain && isWhole && rows.LongestRow <= LongRows.Longest)
             {
-                refresh = new ValueRefresh(workspace, source.Stored, matrix, Solved, Scaling.Factor, rows.Largest);
+                refresh = new ValueRefresh(workspace, source, matrix, Solved, Scaling.Factor, rows.Largest);
             }
         }
         catch
@@ -87,10 +93,13 @@ internal sealed partial class DeviceSystem : IDisposable
 
     public HostMatrix Matrix => matrix ?? throw SystemSource.NeedsEntries();
 
+    /// <summary>The scaled A, for a task on each row. It is null where the host's stored matrix must serve instead.</summary>
+    public RowWalk? RowsOnGpu { get; }
+
     /// <summary>Takes a matrix of the same pattern in place, if it can.</summary>
     public bool TryRefresh(SystemSource next)
     {
-        if (next.Stored is null || refresh?.Fits(next.Stored) != true)
+        if (refresh?.Fits(next) != true)
         {
             return false;
         }
@@ -120,9 +129,6 @@ internal sealed partial class DeviceSystem : IDisposable
         return Scaling.For(product.Normalize(scalars).Exponent, scalars.Dot(w, product).Read() < 0);
     }
 
-    private bool HasNegativeDiagonal(SparseMatrix a)
-    {
-        var diagonal = Enumerable.Range(0, a.RowCount).Select(i => a[i, i]);
-        return !Ranks.Any(diagonal.Any(entry => entry > 0)) && Ranks.Any(diagonal.Any(entry => entry < 0));
-    }
+    private RowWalk? Walk(DeviceMatrix layout, StoredMatrix a, RowSurvey rows) =>
+        a.Site.IsGpu || (IsOnAccelerator && !Ranks.IsShared && rows.LongestRow <= LongRows.Longest) ? new RowWalk(layout, Size) : null;
 }

@@ -1,8 +1,10 @@
 using System.Runtime.CompilerServices;
+using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Devices.Processes;
-using GpuSelfDual.Devices.Threading;
-using GpuSelfDual.Matrices;
+using GpuSelfDual.Structure;
 
 namespace GpuSelfDual.Systems;
 
@@ -12,30 +14,31 @@ namespace GpuSelfDual.Systems;
 /// </summary>
 internal sealed class FixedUnknowns
 {
-    // Each cycle shrinks what is ignored of a penalty row by this factor, so one or two cycles reach any tolerance.
-    private const double Negligible = 1e-6;
+    /// <summary>Each cycle shrinks what is ignored of a penalty row by this factor, so one or two cycles reach any tolerance.</summary>
+    public const double Negligible = 1e-6;
 
-    private const int RangeLength = 1 << 14;
+    private readonly StoredMatrix a;
+    private readonly Site site;
 
-    private readonly SparseMatrix a;
-    private readonly bool[] isFixed;
-
-    private FixedUnknowns(WorkerTeam workers, SparseMatrix a, RowSurvey rows, bool allowsPenalties)
+    private FixedUnknowns(StoredMatrix a, RowSurvey rows, bool allowsPenalties)
     {
         this.a = a;
-        isFixed = new bool[a.RowCount];
-        bool[] ranges = workers.MapRanges(a.RowCount, RangeLength, (first, end) => Mark(rows, allowsPenalties, first, end));
-        if (ranges.Contains(true))
+        site = rows.Site;
+        Flags = site.Array<byte>(a.RowCount);
+        var mark = new MarkFixed(a.Cells, a.Ties, rows.Sizes.Cells, allowsPenalties ? 1 : 0, default, Flags.Cells);
+        var counts = site.Reduce<MarkFixed, FixedCounts>(a.RowCount, mark);
+        if (counts.Penalized > 0)
         {
-            var freed = workers.MapRanges(a.RowCount, RangeLength, (first, end) => NeededByOthers(first, end));
-            foreach (int i in freed.SelectMany(list => list))
-            {
-                isFixed[i] = false;
-            }
+            using var needed = site.Array<byte>(a.RowCount);
+            site.ForEach(a.RowCount, new ClearItems<byte>(needed.Cells));
+            site.ForEach(a.RowCount, new MarkNeeded(a.Cells, Flags.Cells, needed.Cells));
+            counts = site.Reduce<MarkFixed, FixedCounts>(a.RowCount, mark with { IsNeeded = needed.Cells });
         }
 
-        HasPenalties = Ranks.Any(ranges.Contains(true) && Enumerable.Range(0, a.RowCount).Any(IsPenalized));
-        Count = Ranks.Total(isFixed.AsSpan().Count(true));
+        var ranks = a.Border.Ranks;
+        HasPenalties = ranks.Any(counts.Penalized > 0);
+        AreAllPositive = ranks.All(counts.Negative == 0);
+        Count = ranks.Total(counts.All);
     }
 
     /// <summary>Over all ranks.</summary>
@@ -45,85 +48,88 @@ internal sealed class FixedUnknowns
     public bool HasPenalties { get; }
 
     /// <summary>Whether their diagonal entries are.</summary>
-    public bool AreAllPositive
-    {
-        get
-        {
-            int i = Array.IndexOf(isFixed, true);
-            while (i >= 0 && a[i, i] >= 0)
-            {
-                i = Array.IndexOf(isFixed, true, i + 1);
-            }
+    public bool AreAllPositive { get; }
 
-            return Ranks.All(i < 0);
-        }
-    }
-
-    public ReadOnlySpan<bool> Flags => isFixed;
-
-    private Ranks Ranks => a.Border.Ranks;
-
-    public bool this[int i] => isFixed[i];
+    /// <summary>1 for a fixed unknown and 0 for any other, where the matrix is.</summary>
+    public DeviceArray<byte> Flags { get; }
 
     /// <summary>Null if there are none.</summary>
-    public static FixedUnknowns? Find(WorkerTeam workers, SparseMatrix a, RowSurvey rows, bool takesPenalties = true)
+    public static FixedUnknowns? Find(StoredMatrix a, RowSurvey rows, bool takesPenalties = true)
     {
         bool allowsPenalties = takesPenalties && rows.IsUneven;
         bool mayHaveSome = rows.HasLoneEntry || allowsPenalties;
-        return mayHaveSome && new FixedUnknowns(workers, a, rows, allowsPenalties) is { Count: > 0 } found ? found : null;
+        return mayHaveSome && new FixedUnknowns(a, rows, allowsPenalties) is { Count: > 0 } found ? found : null;
     }
 
-    private bool IsPenalized(int i) => isFixed[i] && a.ColumnsOf(i).Length + a.Border.LinksOf(i).Length > 1;
-
-    [MethodImpl(Simd.Hot)]
-    private bool Mark(RowSurvey rows, bool allowsPenalties, int first, int end)
+    /// <summary>The inverse of each one's diagonal entry in factor·A, and zero for the other unknowns.</summary>
+    public DeviceVector Inverses(double factor)
     {
-        var sizes = rows.Sizes.Span;
-        bool hasPenalty = false;
-        var links = new LinkCursor(a.Border, first);
-        for (int i = first; i < end; i++)
+        var inverses = site.Array<double>(a.RowCount);
+        site.ForEach(a.RowCount, new InvertFixed(a.Cells, Flags.Cells, factor, inverses.Cells));
+        return site.Move(inverses);
+    }
+}
+
+internal readonly record struct FixedCounts(int All, int Penalized, int Negative) : ITotal<FixedCounts>
+{
+    [MethodImpl(Simd.Inline)]
+    public FixedCounts Join(FixedCounts other) => new(All + other.All, Penalized + other.Penalized, Negative + other.Negative);
+}
+
+internal readonly record struct MarkFixed(
+    RowCells A, RowCells Ties, Cells<double> Sizes, int AllowsPenalties, Cells<byte> IsNeeded, Cells<byte> IsFixed) : IMeasure<FixedCounts>
+{
+    [MethodImpl(Simd.Inline)]
+    public FixedCounts At(int index)
+    {
+        int length = A.Length(index) + (Ties.Starts.Exist ? Ties.Length(index) : 0);
+        bool isCandidate = (length == 1 || (AllowsPenalties != 0 && length > 1)) && !(IsNeeded.Exist && IsNeeded[index] != 0);
+        double diagonal = isCandidate && HasOneLargeEntry(index) ? A.At(index, index) : 0;
+        bool isFixed = diagonal != 0 && Math.Abs(diagonal) == Sizes[index];
+        IsFixed[index] = (byte)(isFixed ? 1 : 0);
+        return isFixed ? new(1, length > 1 ? 1 : 0, diagonal < 0 ? 1 : 0) : default;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static double Magnitude(RowCells rows, int row)
+    {
+        double sum = 0;
+        for (int k = rows.Starts[row], end = rows.Starts[row + 1]; k < end; k++)
         {
-            int length = a.Starts[i + 1] - a.Starts[i];
-            double magnitude = 0;
-            foreach (ref readonly var link in links.Of(i))
-            {
-                magnitude += Math.Abs(link.Value);
-                length += link.Value != 0 ? 1 : 0;
-            }
-
-            if (length == 1 || (allowsPenalties && length > 1))
-            {
-                foreach (double value in a.ValuesOf(i))
-                {
-                    magnitude += Math.Abs(value);
-                }
-
-                isFixed[i] = magnitude <= (1 + Negligible) * sizes[i] && Math.Abs(a[i, i]) == sizes[i];
-                hasPenalty |= isFixed[i] && length > 1;
-            }
+            sum += Math.Abs(rows.Values[k]);
         }
 
-        return hasPenalty;
+        return sum;
     }
 
-    // Eliminating f changes a[j,j] by a[j,f]·a[f,j] / a[f,f], a share of it that no choice of units alters. Where that is not
-    // negligible, as with the fluxes of a mixed method or a closed valve, f only looks like a penalty.
-    [MethodImpl(Simd.Hot)]
-    private List<int> NeededByOthers(int first, int end)
+    [MethodImpl(Simd.Inline)]
+    private bool HasOneLargeEntry(int row) =>
+        (Ties.Starts.Exist ? Magnitude(Ties, row) : 0) + Magnitude(A, row) <= (1 + FixedUnknowns.Negligible) * Sizes[row];
+}
+
+/// <summary>
+/// Eliminating f changes a[j,j] by a[j,f]·a[f,j] / a[f,f], a share of it that no choice of units alters. Where that is not
+/// negligible, as with the fluxes of a mixed method or a closed valve, f only looks like a penalty.
+/// </summary>
+internal readonly record struct MarkNeeded(RowCells A, Cells<byte> IsFixed, Cells<byte> IsNeeded) : ITask
+{
+    [MethodImpl(Simd.Inline)]
+    public void Run(int index)
     {
-        List<int> needed = [];
-        for (int j = first; j < end; j++)
+        for (int k = A.Starts[index], end = A.Starts[index + 1]; k < end; k++)
         {
-            for (int k = a.Starts[j]; k < a.Starts[j + 1]; k++)
+            int f = A.Columns[k];
+            if (IsFixed[f] != 0 && f != index
+                && Math.Abs(A.Values[k] * (A.At(f, index) / A.At(f, f))) > FixedUnknowns.Negligible * Math.Abs(A.At(index, index)))
             {
-                int f = a.Columns[k];
-                if (f != j && isFixed[f] && Math.Abs(a.Entries[k] * (a[f, j] / a[f, f])) > Negligible * Math.Abs(a[j, j]))
-                {
-                    needed.Add(f);
-                }
+                IsNeeded[f] = 1;
             }
         }
-
-        return needed;
     }
+}
+
+internal readonly record struct InvertFixed(RowCells A, Cells<byte> IsFixed, double Factor, Cells<double> Inverses) : ITask
+{
+    [MethodImpl(Simd.Inline)]
+    public void Run(int index) => Inverses[index] = IsFixed[index] != 0 ? 1 / (Factor * A.At(index, index)) : 0;
 }

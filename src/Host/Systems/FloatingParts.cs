@@ -1,10 +1,12 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Devices.Threading;
 using GpuSelfDual.Matrices;
+using GpuSelfDual.Structure;
 
 namespace GpuSelfDual.Systems;
 
@@ -19,9 +21,15 @@ internal static class FloatingParts
     // Each range remembers so many of the ties that it has listed, since neighbouring rows find the same ones.
     private const int Remembered = 1 << 10;
 
-    public static List<NullVector> Find(Workspace parent, SparseMatrix a)
+    public static List<NullVector> Find(Workspace parent, StoredMatrix stored)
     {
         using var scratch = parent.Child();
+        if (stored.Site.IsGpu)
+        {
+            return FloatingOnGpu.Find(scratch, stored);
+        }
+
+        var a = stored.Whole;
         if (a.Border.IsShared)
         {
             return OfWhole(scratch, a, a.Border);
@@ -65,6 +73,8 @@ internal static class FloatingParts
 
         return i;
     }
+
+    public static bool IsZero(double sum, double magnitude) => Math.Abs(sum) <= RowSurvey.ZeroSum * magnitude && Bits.IsFinite(magnitude);
 
     // Ranks do not follow parts from block to block, and look only for the constant on all rows.
     private static List<NullVector> OfWhole(Workspace scratch, SparseMatrix a, Border border)
@@ -182,9 +192,6 @@ internal static class FloatingParts
             isLeft[parts[j]] &= IsZero(sums[j], magnitudes[j]);
         }
     }
-
-    private static bool IsZero(double sum, double magnitude) =>
-        Math.Abs(sum) <= RowSurvey.ZeroSum * magnitude && double.IsFinite(magnitude);
 
     private readonly record struct RowSums(double Sum, double Magnitude);
 }

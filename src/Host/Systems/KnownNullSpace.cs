@@ -1,7 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
-using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
-using GpuSelfDual.Preconditioners;
 using GpuSelfDual.Structure;
 using GpuSelfDual.Vocabulary;
 using static System.FormattableString;
@@ -75,12 +73,13 @@ internal sealed class KnownNullSpace
 
     /// <summary>The constants on the matrix's floating and enclosed parts, and the user's vectors, or null if there are none.</summary>
     public static KnownNullSpace? Find(
-        Workspace workspace, SparseMatrix a, bool mayFloat, Constraints? constraints, IReadOnlyList<double[]>? given, bool mayGuess,
+        Workspace workspace, StoredMatrix a, bool mayFloat, Constraints? constraints, IReadOnlyList<double[]>? given, bool mayGuess,
         bool isComplex = false)
     {
         var basis = mayFloat ? FloatingParts.Find(workspace, a) : [];
         basis = isComplex ? NullVector.InPairs(basis, a.RowCount / 2) : basis;
-        var (enclosed, isGuess) = constraints is null ? ([], false) : EnclosedParts.Find(workspace.Workers, a, constraints, mayGuess);
+        var (enclosed, isGuess) =
+            constraints is null ? ([], false) : EnclosedParts.Find(workspace.Workers, a.Whole, constraints, mayGuess);
         if (enclosed.Count > 0)
         {
             // The basis must stay orthogonal.
@@ -90,7 +89,11 @@ internal sealed class KnownNullSpace
         }
 
         int constants = basis.Count;
-        NullVector.AddGiven(basis, mayGuess ? given ?? [] : [], a);
+        if (mayGuess && given is { Count: > 0 })
+        {
+            NullVector.AddGiven(basis, given, a.Whole);
+        }
+
         return basis.Count == 0 ? null : new KnownNullSpace(workspace, basis, constants, a.RowCount)
         {
             Enclosed = enclosed.Count,
@@ -132,17 +135,18 @@ internal sealed class KnownNullSpace
     /// The matrix with one diagonal entry raised for each null vector, for preconditioners to be built on. It is
     /// invertible, and its inverse solves every consistent system with A.
     /// </summary>
-    public SparseMatrix Pin(ScaledMatrix matrix)
+    public StoredMatrix Pin(StoredMatrix a, double factor)
     {
-        var a = matrix.Given;
-        double Size(int i) => Math.Abs(matrix.Factor) * MatrixAlgebra.LargestMagnitude(a.ValuesOf(i));
+        using var scratch = workspace.Child();
+        var sizes = scratch.OnHost(RowSurvey.SizesOf(scratch, a));
+        double Size(int i) => Math.Abs(factor) * sizes.Span[i];
 
         // The largest row of a part holds the rest most firmly.
         int[] rows = [.. basis[..constants].Select(part => part.Rows.MaxBy(Size)), .. Pivots(basis[constants..])];
-        rows = a.Border.Ranks.Rank > 0 ? [] : rows;
-        double[] raises = Array.ConvertAll(rows, i => (matrix.Factor * a[i, i] < 0 ? -1 : 1) * (Size(i) > 0 ? Size(i) : 1));
-        var pinned = MatrixAlgebra.Add(matrix.Factor, a, 1, SparseMatrix.FromTriplets(a.RowCount, a.RowCount, rows, rows, raises));
-        return pinned.With(a.Border.Blend(matrix.Factor, 0));
+        rows = a.Border.Ranks.Rank > 0 ? [] : [.. rows.Order()];
+        a.Expect(rows);
+        double[] raises = Array.ConvertAll(rows, i => (factor * a[i, i] < 0 ? -1 : 1) * (Size(i) > 0 ? Size(i) : 1));
+        return RaisedDiagonal.Of(workspace, a, factor, rows, raises);
     }
 
     /// <summary>What to say when no x can meet the tolerance. The shift is the constant that would mend b, if one would.</summary>

@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Devices.Processes;
-using GpuSelfDual.Matrices;
+using GpuSelfDual.Structure;
 
 namespace GpuSelfDual.Systems;
 
@@ -16,21 +17,23 @@ internal sealed class RowSurvey
     /// <summary>A sum this small beside its terms is zero, up to the rounding of an assembly or a 15-digit file.</summary>
     public const double ZeroSum = 1e-14;
 
-    private const int RangeLength = 1 << 14;
-
-    private readonly Totals totals;
+    private readonly RowTotals totals;
     private readonly bool isShared;
 
-    public RowSurvey(Workspace workspace, SparseMatrix a)
+    public RowSurvey(Workspace workspace, StoredMatrix a)
     {
-        Sizes = workspace.HostArray<double>(a.RowCount);
-        totals = workspace.Workers.MapRanges(a.RowCount, RangeLength, (first, end) => Survey(a, first, end)).Aggregate(Totals.Join);
-        totals = a.Border.Ranks.Reduce(totals, all => all.Aggregate(Totals.Join));
+        Site = a.Site.In(workspace);
+        Sizes = Site.Array<double>(a.RowCount);
+        totals = Site.ReduceRows<SurveyRow, RowTotals>(a.RowCount, new(a.Cells, a.Ties, Sizes.Cells));
+        totals = a.Border.Ranks.Reduce(totals, all => all.Aggregate((total, part) => total.Join(part)));
         isShared = a.Border.IsShared;
     }
 
+    /// <summary>Where the sizes are.</summary>
+    public Site Site { get; }
+
     /// <summary>0 for an empty row.</summary>
-    public HostArray<double> Sizes { get; }
+    public DeviceArray<double> Sizes { get; }
 
     public double Largest => totals.Largest;
 
@@ -51,53 +54,41 @@ internal sealed class RowSurvey
     public bool MayFloat =>
         totals.Unanchored > 0 && ((totals.Roots > 1 && !isShared) || Math.Abs(totals.Sum) <= ZeroSum * totals.Magnitude);
 
-    [MethodImpl(Simd.Hot)]
-    private unsafe Totals Survey(SparseMatrix a, int first, int end)
+    /// <summary>The sizes alone, within this rank's block.</summary>
+    public static DeviceArray<double> SizesOf(Workspace workspace, StoredMatrix a)
     {
-        double largest = 0, smallest = double.PositiveInfinity, total = 0, magnitude = 0;
-        int longest = 0, lone = 0, roots = 0, unanchored = 0;
-        double* sizes = Sizes.Pointer;
-        var links = new LinkCursor(a.Border, first);
-        fixed (int* starts = a.Starts, columns = a.Columns)
-        fixed (double* entries = a.Entries)
+        var sizes = a.Site.In(workspace).Array<double>(a.RowCount);
+        a.Site.ReduceRows<SurveyRow, RowTotals>(a.RowCount, new(a.Cells, default, sizes.Cells));
+        return sizes;
+    }
+}
+
+internal readonly record struct RowTotals(
+    double Largest, double Smallest, double Sum, double Magnitude, int Longest, long Lone, long Roots, long Unanchored) : ITotal<RowTotals>
+{
+    [MethodImpl(Simd.Inline)]
+    public RowTotals Join(RowTotals other) => new(
+        Extremes.Max(Largest, other.Largest), Extremes.Min(Smallest, other.Smallest), Sum + other.Sum, Magnitude + other.Magnitude,
+        Math.Max(Longest, other.Longest), Lone + other.Lone, Roots + other.Roots, Unanchored + other.Unanchored);
+}
+
+internal readonly record struct SurveyRow(RowCells A, RowCells Ties, Cells<double> Sizes) : IRowMeasure<RowTotals>
+{
+    [MethodImpl(Simd.Inline)]
+    public RowTotals At(int row, RowExtent extent)
+    {
+        int length = A.Length(row);
+        bool isRoot = length == 0 || A.Columns[A.Starts[row]] >= row;
+        if (Ties.Starts.Exist)
         {
-            for (int i = first; i < end; i++)
-            {
-                int start = starts[i], length = starts[i + 1] - start;
-                double size = 0, sum = 0;
-                for (double* entry = entries + start, last = entry + length; entry < last; entry++)
-                {
-                    size = double.MaxNative(size, Math.Abs(*entry));
-                    sum += *entry;
-                }
-
-                roots += length == 0 || columns[start] >= i ? 1 : 0;
-                foreach (ref readonly var link in links.Of(i))
-                {
-                    size = double.MaxNative(size, Math.Abs(link.Value));
-                    sum += link.Value;
-                    length += link.Value != 0 ? 1 : 0;
-                }
-
-                sizes[i] = size;
-                largest = double.MaxNative(largest, size);
-                smallest = length > 0 ? double.MinNative(smallest, size) : smallest;
-                total += sum;
-                magnitude += size * length;
-                unanchored += sum > ZeroSum * size * length ? 0 : 1;
-                longest = Math.Max(longest, length);
-                lone += length == 1 ? 1 : 0;
-            }
+            extent = extent.With(Ties, row);
+            length += Ties.Length(row);
         }
 
-        return new Totals(largest, smallest, total, magnitude, longest, lone, roots, unanchored);
-    }
-
-    private readonly record struct Totals(
-        double Largest, double Smallest, double Sum, double Magnitude, int Longest, long Lone, long Roots, long Unanchored)
-    {
-        public static Totals Join(Totals p, Totals q) => new(
-            Math.Max(p.Largest, q.Largest), Math.Min(p.Smallest, q.Smallest), p.Sum + q.Sum, p.Magnitude + q.Magnitude,
-            Math.Max(p.Longest, q.Longest), p.Lone + q.Lone, p.Roots + q.Roots, p.Unanchored + q.Unanchored);
+        double size = Sizes[row] = extent.Size;
+        bool isAnchored = extent.Sum > RowSurvey.ZeroSum * size * length;
+        return new(
+            size, length > 0 ? size : double.PositiveInfinity, extent.Sum, size * length,
+            length, length == 1 ? 1 : 0, isRoot ? 1 : 0, isAnchored ? 0 : 1);
     }
 }

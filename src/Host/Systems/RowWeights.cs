@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
-using GpuSelfDual.Matrices;
 using GpuSelfDual.Methods;
 
 namespace GpuSelfDual.Systems;
@@ -11,16 +11,11 @@ namespace GpuSelfDual.Systems;
 /// Weighs each row of a residual by the inverse of its size, D. Where the rows are uneven it also gives the norm in
 /// which methods work, ‖Wr̂‖ for the solved system's r̂ = Rr, which bounds both ‖Dr‖ / ‖Db‖ and ‖r‖ / ‖b‖.
 /// </summary>
-internal sealed unsafe class RowWeights
+internal sealed class RowWeights
 {
-    // Squared weights must stay finite.
-    private const double LargestWeight = 1e140;
-
     // The plain residual may outweigh the scaled one by this much in W. More would let the rounding of the large rows
     // hide the small ones again, and later cycles make up the rest.
     private const double LargestPlainShare = 1e4;
-
-    private const int RangeLength = 1 << 15;
 
     private readonly Workspace workspace;
     private readonly DeviceVector? scaledPart, plainPart;
@@ -28,7 +23,7 @@ internal sealed unsafe class RowWeights
     private DeviceVector? inverseSizes;
 
     /// <summary>It takes over the survey's sizes. Without a survey, all rows weigh the same.</summary>
-    public RowWeights(Workspace workspace, RowSurvey? rows, Reformulation? reformulation, HostArray<double>? rowFactors)
+    public RowWeights(Workspace workspace, RowSurvey? rows, Reformulation? reformulation, DeviceArray<double>? rowFactors)
     {
         this.workspace = workspace;
         if (rows is null || rows.Spread == 1)
@@ -37,21 +32,16 @@ internal sealed unsafe class RowWeights
             return;
         }
 
-        var (sizes, largest) = (rows.Sizes, rows.Largest);
-        Fill(sizes, [MethodImpl(Simd.Hot)] (first, end) =>
-        {
-            foreach (ref double size in sizes.Span[first..end])
-            {
-                size = size > 0 ? double.MinNative(largest / size, LargestWeight) : 1;
-            }
-        });
-        inverseSizes = new DeviceVector(workspace.Device, workspace.Share(sizes));
+        var (site, sizes, largest) = (rows.Site, rows.Sizes, rows.Largest);
+        site.ForEach(sizes.Length, new InvertSizes(sizes.Cells, largest));
+        inverseSizes = new DeviceVector(workspace.Device, site.Share(sizes));
         if (rows.IsUneven)
         {
-            double Undo(int i) => rowFactors is null ? 1 : 1 / Math.Abs(rowFactors.Pointer[i]);
-            bool IsFixed(int i) => reformulation?.Fixed?[i] == true;
-            scaledPart = Vector(sizes.Length, i => sizes.Pointer[i] * Undo(i));
-            plainPart = Vector(sizes.Length, i => IsFixed(i) ? 0 : Undo(i));
+            var (scaled, plain) = (site.Array<double>(sizes.Length), site.Array<double>(sizes.Length));
+            site.ForEach(sizes.Length, new SplitWeights(
+                sizes.Cells, rowFactors?.Cells ?? default, reformulation?.IsFixed ?? default, scaled.Cells, plain.Cells));
+            scaledPart = site.Move(scaled);
+            plainPart = site.Move(plain);
             leastFreeWeight = reformulation is null ? 1 : largest / reformulation.LargestFree;
             Working = new ResidualWeights(workspace.Vector(sizes.Length), workspace.Vector(sizes.Length));
         }
@@ -71,17 +61,13 @@ internal sealed unsafe class RowWeights
         return scalars.Norm(inverseSizes is null ? r : spare);
     }
 
-    /// <summary>The same on the host. It overwrites r.</summary>
-    public double ScaledNorm(Span<double> r)
+    /// <summary>r ← Dr.</summary>
+    public void Scale(DeviceVector r)
     {
-        using var scratch = workspace.Child();
-        var onHost = inverseSizes is null ? null : scratch.OnHost(inverseSizes.Array);
-        for (int i = 0; onHost is not null && i < r.Length; i++)
+        if (inverseSizes is not null)
         {
-            r[i] *= onHost.Pointer[i];
+            r.SetProduct(inverseSizes, r);
         }
-
-        return ExactResidual.Norm(workspace.Ranks, r);
     }
 
     /// <summary>Where a GPU is to write D for new values.</summary>
@@ -97,23 +83,26 @@ internal sealed unsafe class RowWeights
             squares.SetProduct(squares, squares);
         }
     }
+}
 
-    private HostArray<double> Fill(HostArray<double> array, Action<int, int> fill)
-    {
-        workspace.Workers.ForRanges(array.Length, RangeLength, fill);
-        return array;
-    }
+internal readonly record struct InvertSizes(Cells<double> Sizes, double Largest) : ITask
+{
+    // Squared weights must stay finite.
+    private const double LargestWeight = 1e140;
 
-    private DeviceVector Vector(int length, Func<int, double> entry)
+    [MethodImpl(Simd.Inline)]
+    public void Run(int index) => Sizes[index] = Sizes[index] > 0 ? Extremes.Min(Largest / Sizes[index], LargestWeight) : 1;
+}
+
+/// <summary>What turns the solved system's residual into the user's scaled one, and into the plain one of the free rows.</summary>
+internal readonly record struct SplitWeights(
+    Cells<double> InverseSizes, Cells<double> RowFactors, Cells<byte> IsFixed, Cells<double> Scaled, Cells<double> Plain) : ITask
+{
+    [MethodImpl(Simd.Inline)]
+    public void Run(int index)
     {
-        var values = workspace.HostArray<double>(length);
-        Fill(values, [MethodImpl(Simd.Hot)] (first, end) =>
-        {
-            for (int i = first; i < end; i++)
-            {
-                values.Pointer[i] = entry(i);
-            }
-        });
-        return new DeviceVector(workspace.Device, workspace.Move(values));
+        double undo = RowFactors.Exist ? 1 / Math.Abs(RowFactors[index]) : 1;
+        Scaled[index] = InverseSizes[index] * undo;
+        Plain[index] = IsFixed.Exist && IsFixed[index] != 0 ? 0 : undo;
     }
 }

@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Preconditioners;
 
@@ -36,7 +37,7 @@ internal readonly record struct Scaling(double Factor)
     }
 
     /// <summary>A user's approximation of A, or of a part of it.</summary>
-    public ScaledMatrix Of(SparseMatrix given) => new(given, Factor);
+    public ScaledMatrix Of(IRowReader given) => new(given, Factor);
 
     /// <summary>A user's approximation of an inverse. Its sign stays, since a method may need it to be positive definite.</summary>
     public CustomOperator OfInverse(LinearOperator given, string role) => new(given, role, 1 / Math.Abs(Factor));

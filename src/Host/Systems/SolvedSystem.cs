@@ -1,6 +1,4 @@
-using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
-using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Operators;
@@ -37,29 +35,31 @@ internal sealed partial class SolvedSystem
     }
 
     public SolvedSystem(
-        Workspace workspace, ScaledMatrix user, HostMatrix stored, Operator a, RowSurvey rows, SolverOptions options, bool mayGuess)
+        Workspace workspace, StoredMatrix entries, double factor, HostMatrix stored, Operator a, RowSurvey rows, SolverOptions options,
+        bool mayGuess)
     {
+        var user = new ScaledMatrix(entries, factor);
         this.workspace = workspace;
         Size = stored.Size;
         LongestRow = rows.LongestRow;
         (Entries, matrix) = (user, stored);
         bool mayFloat = rows.MayFloat;
         bool isComplex = options.OfComplexSystem is not null, keepsSymmetry = options.NeedsSymmetry || isComplex;
-        var reformulation = options.DescribesMatrix ? null : Reformulation.Plan(workspace, user.Given, rows, keepsSymmetry, mayGuess);
+        var reformulation = options.DescribesMatrix ? null : Reformulation.Plan(entries, rows, keepsSymmetry, mayGuess);
         IsUneven = reformulation?.IsUneven ?? rows.IsUneven;
-        HostArray<double>? factors = null;
+        DeviceArray<double>? factors = null;
         if (reformulation is { Fixed: { } found } && (reformulation.ChangesMatrix || rows.IsUneven))
         {
-            fixedInverses = InversesOf(workspace, user, found);
+            fixedInverses = found.Inverses(factor);
             steps.Add(Removed(isComplex ? found.Count / 2 : found.Count));
         }
 
         if (reformulation is { ChangesMatrix: true })
         {
-            (var changed, factors) = reformulation.Apply(user.Factor);
-            Entries = new ScaledMatrix(changed, 1);
+            (entries, factors) = reformulation.Apply(factor);
+            Entries = new ScaledMatrix(entries, 1);
             matrix = Entries.In(workspace);
-            if (reformulation.OnlyDropsColumns && user.Factor > 0)
+            if (reformulation.OnlyDropsColumns && factor > 0)
             {
                 // No correction moves a fixed unknown, so A itself multiplies as Â would.
                 var reduced = matrix.DerivedFrom(stored, view => view.Without(FixedInverses));
@@ -70,7 +70,7 @@ internal sealed partial class SolvedSystem
             else
             {
                 a = matrix.ToOperator();
-                rowFactors = new DeviceVector(workspace.Device, workspace.Share(factors));
+                rowFactors = new DeviceVector(workspace.Device, entries.Site.Share(factors));
             }
 
             HasPenalties = reformulation.Fixed is { HasPenalties: true };
@@ -79,20 +79,20 @@ internal sealed partial class SolvedSystem
             steps.AddRange(ScalesRows ? ["rows scaled"] : []);
         }
 
-        (Fields, Points) = workspace.Ranks.Can(Ability.Fields) ? StatedStructure.CouplingOf(user.Given, options) : Coupling.None;
+        (Fields, Points) = workspace.Ranks.Can(Ability.Fields) ? StatedStructure.CouplingOf(user.Rows, options) : Coupling.None;
         Constraints = options.Constraints is { } given ? Constraints.Given(Size, given)
-            : workspace.Ranks.Can(Ability.SaddlePoints) && !isComplex ? Constraints.Detect(workspace.Workers, Entries.Given, Points)
+            : workspace.Ranks.Can(Ability.SaddlePoints) && !isComplex ? Constraints.Detect(workspace.Workers, entries, Points)
             : null;
         FieldLabels = Fields is not null && (options.Fields is not null || Points is not null) ? Fields.Labels
             : Constraints?.Labels() ?? Fields?.Labels;
         NearNull = NearNullVectors.Of(options.NearNullSpace, FieldLabels);
         Weights = new RowWeights(workspace, rows, reformulation, factors);
-        NullSpace = KnownNullSpace.Find(workspace, Entries.Given, mayFloat, Constraints, options.NullSpace, mayGuess, isComplex);
+        NullSpace = KnownNullSpace.Find(workspace, entries, mayFloat, Constraints, options.NullSpace, mayGuess, isComplex);
         unprojected = a;
         A = Project(a);
         if (NullSpace is not null)
         {
-            Entries = new ScaledMatrix(NullSpace.Pin(Entries), 1);
+            Entries = new ScaledMatrix(NullSpace.Pin(entries, Entries.Factor), 1);
             matrix = Entries.In(workspace);
         }
 
@@ -193,20 +193,6 @@ internal sealed partial class SolvedSystem
     }
 
     private static string Removed(long count) => Invariant($"{count:N0} fixed unknown{(count == 1 ? "" : "s")} removed");
-
-    private static DeviceVector InversesOf(Workspace workspace, ScaledMatrix user, FixedUnknowns found)
-    {
-        var inverses = workspace.HostArray<double>(user.Given.RowCount);
-        workspace.Workers.ForRanges(inverses.Length, 1 << 15, [MethodImpl(Simd.Hot)] (first, end) =>
-        {
-            var values = inverses.Span;
-            for (int i = first; i < end; i++)
-            {
-                values[i] = found[i] ? 1 / (user.Factor * user.Given[i, i]) : 0;
-            }
-        });
-        return new DeviceVector(workspace.Device, workspace.Move(inverses));
-    }
 
     private Operator Project(Operator a)
     {

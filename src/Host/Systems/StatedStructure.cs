@@ -1,5 +1,6 @@
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Threading;
+using GpuSelfDual.Matrices;
 using GpuSelfDual.Structure;
 using static System.FormattableString;
 
@@ -9,24 +10,24 @@ namespace GpuSelfDual.Systems;
 internal static class StatedStructure
 {
     /// <summary>From the stated labels, or else from the stated block size, or else from the matrix.</summary>
-    public static Coupling CouplingOf(SparseMatrix a, SolverOptions options)
+    public static Coupling CouplingOf(IRowReader a, SolverOptions options)
     {
         if (options.Fields is { } given)
         {
             int[] names = [.. given.Distinct().Order()];
             byte[] labels = [.. given.Select(name => (byte)Array.BinarySearch(names, name))];
             return names.Length > 1
-                ? Coupling.Of(a, new FieldMap(labels, Invariant($"{names.Length} stated fields")))
+                ? Coupling.Of(a.Whole, new FieldMap(labels, Invariant($"{names.Length} stated fields")))
                 : new Coupling(null, PointDetection.Find(a));
         }
 
         return options.BlockSize is null ? Coupling.Detect(a)
-            : Fields(a, options.BlockSize) is { } layout ? Coupling.Of(a, new FieldMap(layout, a.RowCount))
+            : Fields(a, options.BlockSize) is { } layout ? Coupling.Of(a.Whole, new FieldMap(layout, a.RowCount))
             : Coupling.None;
     }
 
     /// <summary>The stated fields, or without a block size those that the matrix shows.</summary>
-    public static FieldLayout? Fields(SparseMatrix a, int? blockSize) => blockSize switch
+    public static FieldLayout? Fields(IRowReader a, int? blockSize) => blockSize switch
     {
         null => FieldLayout.Detect(a),
         1 => null,

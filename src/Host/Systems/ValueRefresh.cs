@@ -1,5 +1,4 @@
 using GpuSelfDual.Devices.Algebra;
-using GpuSelfDual.Devices.Gpu;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Matrices;
@@ -10,25 +9,24 @@ namespace GpuSelfDual.Systems;
 
 /// <summary>Puts new values in the place of a system's on its GPU, with the row weights and fixed unknowns that follow from them.</summary>
 internal sealed class ValueRefresh(
-    Workspace workspace, SparseMatrix pattern, HostMatrix stored, SolvedSystem solved, double factor, double largest)
+    Workspace workspace, SystemSource first, HostMatrix stored, SolvedSystem solved, double factor, double largest)
 {
-    private (Cells<int> Starts, Cells<int> Columns)? places;
+    private DeviceRows? pattern;
 
-    public bool Fits(SparseMatrix other) =>
-        (other.Starts == pattern.Starts && other.Columns == pattern.Columns) || other.HasPatternOf(pattern);
+    public bool Fits(SystemSource next) => first.Stored is { } own && next.Stored is { } other
+        ? (other.Starts == own.Starts && other.Columns == own.Columns) || other.HasPatternOf(own)
+        : first.Pattern is not null && first.Pattern == next.Pattern;
 
     /// <summary>Returns false, and leaves the system unusable, if some row has changed so much that the host must look at it.</summary>
     public bool TryTake(SystemSource source)
     {
         using var scratch = workspace.Child();
-        var values = source.Values is { } given ? ((GpuDevice)workspace.Device).Wrap(given.View) : scratch.Vector(source.Stored!.Values);
-        var (starts, columns) = places ??= stored.Layout is CsrMatrix rows && rows.Values.Length == pattern.NonZeroCount
-            ? (rows.Starts.Cells, rows.Columns.Cells)
-            : (workspace.Upload(pattern.RowPointers).Cells, workspace.Upload(pattern.ColumnIndices).Cells);
+        var values = source.Values?.Items ?? scratch.Upload(source.Stored!.Values);
+        pattern ??= stored.PatternOnDevice(workspace);
         var faults = scratch.Vector(stored.Size);
         workspace.Device.ForEach(stored.Size, new RefreshRow(
-            starts, columns, values.Cells, stored.OnDevice, factor, largest, solved.Weights.Overwrite(stored.Size), solved.FixedInverses,
-            faults.Cells));
+            pattern.Starts.Cells, pattern.Columns.Cells, values.Cells, stored.OnDevice, factor, largest,
+            solved.Weights.Overwrite(stored.Size), solved.FixedInverses, faults.Cells));
         if (scratch.Scalars().Dot(faults, faults).Read() != 0)
         {
             return false;

@@ -1,3 +1,4 @@
+using System.Reflection;
 using GpuSelfDual.Devices.Gpu;
 using GpuSelfDual.Devices.Gpu.Kernels;
 using GpuSelfDual.Devices.Layouts;
@@ -14,11 +15,21 @@ public class PtxTests
     public void EveryKernelCompilesWithNoDriver(int major, int minor)
     {
         Assert.NotEmpty(KernelSet.Methods);
-        var tasks = from type in typeof(ITask).Assembly.GetTypes().Concat(typeof(SparseSolver).Assembly.GetTypes())
-                    where type is { IsValueType: true, IsGenericType: false } && type.IsAssignableTo(typeof(ITask))
+        var structs = typeof(ITask).Assembly.GetTypes().Concat(typeof(SparseSolver).Assembly.GetTypes())
+            .Where(type => type is { IsValueType: true, IsGenericType: false });
+        IEnumerable<MethodInfo> Reductions(Type kind, string kernel) =>
+            from type in structs
+            let measure = type.GetInterface(kind.Name)
+            where measure is not null
+            select typeof(ReductionKernels).GetMethod(kernel)!.MakeGenericMethod(type, measure.GenericTypeArguments[0]);
+        var ofItems = Reductions(typeof(IMeasure<>), nameof(ReductionKernels.OfItems));
+        var ofRows = Reductions(typeof(IRowMeasure<>), nameof(ReductionKernels.OfRows));
+        var tasks = from type in structs.Where(type => type.IsAssignableTo(typeof(ITask)))
                     select typeof(TaskKernel).GetMethod(nameof(TaskKernel.Run))!.MakeGenericMethod(type);
+        Assert.NotEmpty(ofItems);
+        Assert.NotEmpty(ofRows);
         Assert.NotEmpty(tasks);
-        Assert.All(KernelSet.Methods.Concat(tasks), kernel =>
+        Assert.All(KernelSet.Methods.Concat(tasks).Concat(ofItems).Concat(ofRows), kernel =>
         {
             string ptx = KernelCompiler.ToPtx(kernel, new CudaArchitecture(major, minor), new CudaInstructionSet(8, 0));
             Assert.Contains($".target sm_{major}{minor}", ptx);

@@ -42,6 +42,7 @@ public class GridDetectionTests
         using var device = TestDevices.Open(name);
         var plane = GridMatrices.Wind(GridMatrices.GridOf(30, 20, 1), 3, -2);
         SparseMatrix With(int row, int column) => MatrixAlgebra.Add(1, plane, 1, GridMatrices.FromEntries(600, [(row, column, -1)]));
+        HostMatrix OnGpu(SparseMatrix a) => new(device.Root, StoredMatrix.At(Site.OfVectors(device.Root), a), -2);
 
         // One entry wraps around on a stored diagonal. A sample of the rows cannot see all the others, which lie on a new one.
         SparseMatrix[] matrices =
@@ -49,18 +50,16 @@ public class GridDetectionTests
         foreach (var a in matrices)
         {
             var expected = new HostMatrix(device.Root, a, -2);
-            var found = DeviceDiagonals.From(device.Root, a, -2)!;
+            var found = OnGpu(a);
             Assert.Equal(expected.Offsets, found.Offsets);
             Assert.Equal(expected.Grid, found.Grid);
-            foreach (int offset in found.Offsets.Append(2))
+            foreach (int offset in found.Offsets!.Append(2))
             {
-                double[] band = new double[a.RowCount];
-                found.Read(device, offset, band);
-                Assert.Equal(expected.Band(device.Root, offset).Span.ToArray(), band);
+                Assert.Equal(expected.Band(device.Root, offset).Span.ToArray(), found.Band(device.Root, offset).Span.ToArray());
             }
         }
 
-        Assert.Null(DeviceDiagonals.From(device.Root, plane.Renumbered(), 1));
+        Assert.Null(OnGpu(plane.Renumbered()).Offsets);
     }
 
     [Fact]

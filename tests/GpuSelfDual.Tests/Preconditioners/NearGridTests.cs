@@ -91,6 +91,20 @@ public class NearGridTests
         });
     }
 
+    [Theory]
+    [InlineData(96, 1, 0)]
+    [InlineData(96, 1, 95)]
+    [InlineData(22, 22, 0)]
+    [InlineData(22, 22, 21)]
+    public void AGridPinnedAtACornerIsNotTakenForAShearedOne(int side, int depth, int corner)
+    {
+        var a = Boxes.Volumes((side, side, depth), isSolid: (x, y, z) => (x, y, z) == (corner, corner, Math.Min(corner, depth - 1)));
+        var attempt = Assert.Single(a.AssertFinds(Cpu with { Preconditioner = Preconditioner.Multigrid }).Attempts);
+
+        Assert.Equal(side * side * depth, attempt.Hierarchy[0].Rows);
+        Assert.InRange(attempt.Iterations, 1, 14);
+    }
+
     [Fact]
     public void AnySolidCellsGiveTheRightX() => Assert.All(Enumerable.Range(0, 30), seed =>
     {

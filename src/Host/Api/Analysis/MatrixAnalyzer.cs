@@ -133,7 +133,7 @@ internal sealed class MatrixAnalyzer
 
     private MatrixAnalysis Describe()
     {
-        var a = system.Source.Matrix!;
+        var a = system.Source.Stored!;
         var route = Planner.Plan(system, options)[0];
         var scales = RowScaleReport.Of(workspace, a);
         notes.AddRange(((string?[])[scales.Note, system.Solved.NullSpace?.Note, StructureNote()]).OfType<string>());

@@ -1,4 +1,5 @@
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Structure;
 using GpuSelfDual.Systems;
 using static System.FormattableString;
 
@@ -22,9 +23,10 @@ internal sealed record RowScaleReport(double Spread, int[] Outliers, int FixedCo
     public static RowScaleReport Of(Workspace parent, SparseMatrix a)
     {
         using var scratch = parent.Child();
-        var rows = new RowSurvey(scratch, a);
-        int[] outliers = rows.IsUneven ? FarFromMedian(rows.Sizes.Span.ToArray()) : [];
-        return new(rows.Spread, outliers, (int)(FixedUnknowns.Find(scratch.Workers, a, rows)?.Count ?? 0));
+        var stored = StoredMatrix.At(new Site(scratch, IsGpu: false), a);
+        var rows = new RowSurvey(scratch, stored);
+        int[] outliers = rows.IsUneven ? FarFromMedian(scratch.OnHost(rows.Sizes).Span.ToArray()) : [];
+        return new(rows.Spread, outliers, (int)(FixedUnknowns.Find(stored, rows)?.Count ?? 0));
     }
 
     // Uneven rows reach at least this far to one side of any size.

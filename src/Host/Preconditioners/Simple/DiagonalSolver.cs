@@ -3,7 +3,6 @@ using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Cpu;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
-using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Structure;
 using GpuSelfDual.Vocabulary;
@@ -23,42 +22,38 @@ internal sealed record DiagonalSolver : Recipe
     /// The inverse of the diagonal, with a zero entry taken as the largest. It can be kept positive definite whatever
     /// the signs, as MINRES and SYMMLQ need.
     /// </summary>
-    [MethodImpl(Simd.Hot)]
     public static Operator Create(Workspace workspace, HostMatrix matrix, bool keepPositive = false)
     {
-        using var diagonal = matrix.Band(workspace, 0);
-        double fallback = MatrixAlgebra.LargestMagnitude(diagonal.Span) is > 0 and double largest ? largest : 1;
-        var invert = new InvertEntries(diagonal.Cells, fallback, keepPositive ? 1 : 0);
-        if (!diagonal.Span.ContainsAnyExcept(diagonal.Span[0]))
+        var site = matrix.Site.In(workspace);
+        var diagonal = matrix.BandAtSite(workspace, 0);
+        var range = ValueRange.Of(site, diagonal);
+        var invert = new InvertEntries(diagonal.Cells, range.LargestMagnitude > 0 ? range.LargestMagnitude : 1, keepPositive ? 1 : 0);
+        if (range.Least == range.Greatest)
         {
-            invert.Run(0);
-            return Operator.Diagonal(workspace, diagonal.Span[..1]);
+            diagonal.Dispose();
+            return Operator.Diagonal(workspace, [invert.Of(range.Least)]);
         }
 
-        var inverses = workspace.Vector(matrix.Size);
-        void Fill()
+        void Fill(DeviceVector target)
         {
-            workspace.Device.ForEach(matrix.Size, new FillBand(matrix.OnDevice, matrix.Size, 0, inverses.Cells));
-            workspace.Device.ForEach(matrix.Size, invert with { Entries = inverses.Cells });
+            workspace.Device.ForEach(matrix.Size, new FillBand(matrix.OnDevice, matrix.Size, 0, target.Cells));
+            workspace.Device.ForEach(matrix.Size, invert with { Entries = target.Cells });
         }
 
-        if (matrix.IsBandedOnDevice)
+        DeviceVector inverses;
+        if (!site.IsGpu && matrix.IsBandedOnDevice)
         {
-            Fill();
+            // The GPU has the diagonal already, which spares an upload.
+            diagonal.Dispose();
+            Fill(inverses = workspace.Vector(matrix.Size));
         }
         else
         {
-            workspace.Workers.ForRanges(matrix.Size, 1 << 15, [MethodImpl(Simd.Hot)] (first, end) =>
-            {
-                for (int i = first; i < end; i++)
-                {
-                    invert.Run(i);
-                }
-            });
-            inverses.Upload(diagonal.Span);
+            site.ForEach(matrix.Size, invert);
+            inverses = site.Move(diagonal);
         }
 
-        matrix.Follow(workspace, Fill);
+        matrix.Follow(workspace, () => Fill(inverses));
         return Operator.Diagonal(inverses);
     }
 
@@ -66,8 +61,9 @@ internal sealed record DiagonalSolver : Recipe
     [MethodImpl(Simd.Hot)]
     public static void RequirePositiveDiagonal(Workspace workspace, HostMatrix matrix)
     {
-        using var diagonal = matrix.Band(workspace, 0);
-        var entries = diagonal.Span;
+        using var scratch = workspace.Child();
+        var diagonal = matrix.BandAtSite(scratch, 0);
+        var entries = ValueRange.Of(matrix.Site, diagonal).Least > 0 ? [] : scratch.OnHost(diagonal).Span;
         for (int i = 0; i < entries.Length; i++)
         {
             if (!(entries[i] > 0))
@@ -84,9 +80,9 @@ internal readonly record struct InvertEntries(Cells<double> Entries, double Fall
 {
     private const double LeastNormal = 2.2250738585072014e-308;
 
-    public void Run(int index)
-    {
-        double entry = Entries[index];
-        Entries[index] = 1 / (Math.Abs(entry) < LeastNormal ? Fallback : KeepsPositive != 0 ? Math.Abs(entry) : entry);
-    }
+    [MethodImpl(Simd.Inline)]
+    public void Run(int index) => Entries[index] = Of(Entries[index]);
+
+    [MethodImpl(Simd.Inline)]
+    public double Of(double entry) => 1 / (Math.Abs(entry) < LeastNormal ? Fallback : KeepsPositive != 0 ? Math.Abs(entry) : entry);
 }

@@ -39,7 +39,15 @@ internal sealed unsafe record LineSolver : Recipe
     public static (int Count, int Strongest) Strides(HostMatrix matrix)
     {
         var weights = new Dictionary<int, double>();
-        if (matrix.Diagonals is { } storage)
+        if (matrix is { IsResident: true, Offsets: { } offsets })
+        {
+            foreach (int offset in offsets.Where(offset => offset != 0))
+            {
+                using var band = matrix.BandAtSite(matrix.Owner, offset);
+                weights[Math.Abs(offset)] = weights.GetValueOrDefault(Math.Abs(offset)) + ValueRange.Of(matrix.Site, band).Magnitude;
+            }
+        }
+        else if (matrix.Diagonals is { } storage)
         {
             foreach (int offset in storage.Offsets.Where(offset => offset != 0))
             {

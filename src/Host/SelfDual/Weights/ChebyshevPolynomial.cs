@@ -35,19 +35,49 @@ internal sealed record ChebyshevPolynomial : Recipe
     /// Whether the rows are as regular as a grid's. On a mesh a few slivers set the top of the spectrum, which costs CG a step
     /// each, and Chebyshev's method twice the steps.
     /// </summary>
-    public static bool Suits(SparseMatrix a)
+    public static bool Suits(HostMatrix matrix)
     {
+        if (matrix is { IsResident: true, Offsets: not null })
+        {
+            return true;
+        }
+
         // Ranks vote by their rows, because a very small block never looks regular.
-        bool isRegular = a.WithRows(rows => SlicedDiagonals.Suits(rows, RowSample.Of(a.RowCount, SampleSize)));
+        var a = matrix.Given?.Source ?? matrix.Csr;
+        int[] tops = [.. Enumerable.Range(0, Math.Min(a.RowCount, SampleSize)).Select(slice => slice * SlicedDiagonals.Lanes)];
+        bool isRegular = SampledSlices(a).WithRows(rows => SlicedDiagonals.Suits(rows, tops));
         return a.Border.Ranks.Total(isRegular ? a.RowCount : -(double)a.RowCount) > 0;
     }
 
     public override Operator Build(Setup setup)
     {
-        var spectrum = new NormalSpectrum(setup.Workspace, setup.Matrix.Csr);
+        var spectrum = NormalSpectrum.Of(setup.Workspace, setup.Matrix);
         var steps = Steps(setup.Workspace.Ranks.Min(spectrum.Lowest), setup.Workspace.Ranks.Max(spectrum.Highest));
-        var apply = OnCpu(setup, spectrum.Scales, steps) ?? OnGpu(setup, steps) ?? ByPasses(setup, steps);
-        return Operator.Symmetric(apply).WithMirror(() => Build(setup.For(setup.Matrix.Transpose(setup.Workspace))));
+        Operator For(Setup side) => Operator.Symmetric(OnCpu(side, spectrum.Scales!, steps) ?? OnGpu(side, steps) ?? ByPasses(side, steps));
+
+        // Aᵀ has the diagonal and the singular values of A.
+        return For(setup).WithMirror(() => For(setup.For(setup.Matrix.Transpose(setup.Workspace))));
+    }
+
+    // The pattern of the slices around a sample of rows, one after another. Each entry keeps its distance from the diagonal.
+    private static SparseMatrix SampledSlices(IRowReader a)
+    {
+        const int Lanes = SlicedDiagonals.Lanes;
+        int[] rows = [.. RowSample.Of(a.RowCount, SampleSize).SelectMany(row => Enumerable.Range(row - (row % Lanes), Lanes))];
+        a.Expect(rows.Where(row => row < a.RowCount));
+        List<int> starts = [0], columns = [];
+        foreach (int row in rows)
+        {
+            int shift = starts.Count - 1 - row;
+            foreach (int column in row < a.RowCount ? a.ColumnsOf(row) : default)
+            {
+                columns.Add(column + shift);
+            }
+
+            starts.Add(columns.Count);
+        }
+
+        return new SparseMatrix(rows.Length, rows.Length, [.. starts], [.. columns], []);
     }
 
     private static ChebyshevStep[] Steps(double lowest, double highest)
@@ -99,7 +129,7 @@ internal sealed record ChebyshevPolynomial : Recipe
         if (border.IsShared)
         {
             a = Overlap.Of(scratch, a, border, window).Matrix;
-            scales = new NormalSpectrum(workspace, a).Scales;
+            scales = NormalSpectrum.OnHost(workspace, a).Scales!;
         }
 
         var polynomial = a.WithRows(rows => CpuChebyshev.Create(workspace, rows, scales, steps));

@@ -1,6 +1,8 @@
-using GpuSelfDual.Matrices;
+using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Preconditioners;
+using GpuSelfDual.Structure;
 
 namespace GpuSelfDual.SelfDual.Weights;
 
@@ -47,20 +49,27 @@ internal sealed record SelfDualInverse(Recipe B, Middle Middle) : Recipe
         {
             Middle.SymmetricPart => setup.SymmetricPart.A,
             Middle.Diagonal => Diagonal(setup),
-            _ => Operator.Diagonal(setup.Workspace,
-                Array.ConvertAll(Equilibration.RowScales(setup.Matrix.Csr), scale => 1 / (scale * scale))),
+            _ => RowWeight.Of(setup, isInverse: true),
         };
         return Around(setup, b, middle);
     }
 
     private static Operator Diagonal(Setup setup)
     {
-        using var diagonal = setup.Matrix.Band(setup.Workspace, 0);
-        foreach (ref double entry in diagonal.Span)
+        var site = setup.Matrix.Site.In(setup.Workspace);
+        var diagonal = setup.Matrix.BandAtSite(setup.Workspace, 0);
+        site.ForEach(setup.Size, new TakeMagnitudes(diagonal.Cells));
+        if (ValueRange.Of(site, diagonal) is var range && range.Least == range.Greatest)
         {
-            entry = Math.Abs(entry);
+            diagonal.Dispose();
+            return Operator.Diagonal(setup.Workspace, [range.Least]);
         }
 
-        return Operator.Diagonal(setup.Workspace, diagonal.Span);
+        return Operator.Diagonal(site.Move(diagonal));
     }
+}
+
+internal readonly record struct TakeMagnitudes(Cells<double> Values) : ITask
+{
+    public void Run(int index) => Values[index] = Math.Abs(Values[index]);
 }

@@ -1,8 +1,11 @@
 using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Devices.Processes;
 using GpuSelfDual.Matrices;
+using GpuSelfDual.Structure;
+using GpuSelfDual.Systems;
 
 namespace GpuSelfDual.Solving.Planning;
 
@@ -16,8 +19,18 @@ internal static class Dominance
     /// The mass at the largest sum q of off-diagonal magnitudes relative to the diagonal, by rows or by columns, whichever is less.
     /// Below 1, q bounds the factor by which each step of Jacobi's iteration shrinks the error.
     /// </summary>
+    public static double Of(SolvedSystem system) =>
+        MassAt((system.Matrix.IsResident ? OnGpu(system.Matrix) : OnHost(system.Entries!.Given)) - 1);
+
+    private static double OnGpu(HostMatrix a)
+    {
+        double Largest(DeviceMatrix side) => a.Site.Reduce<WeighRow, ValueRange>(a.Size, new(new RowWalk(side, a.Size))).Greatest;
+        return Math.Min(Largest(a.Layout), Largest(a.TransposedLayout));
+    }
+
+    // The host sums the columns on its one trip through the rows, and so needs no transpose.
     [MethodImpl(Simd.Hot)]
-    public static double Of(SparseMatrix a)
+    private static double OnHost(SparseMatrix a)
     {
         using HostArray<double> columnSums = new(a.RowCount), diagonals = new(a.RowCount);
         Span<double> sums = columnSums.Span, diagonal = diagonals.Span;
@@ -51,6 +64,17 @@ internal static class Dominance
         }
 
         var ranks = a.Border.Ranks;
-        return MassAt(Math.Min(ranks.Max(byRows), ranks.Max(byColumns)) - 1);
+        return Math.Min(ranks.Max(byRows), ranks.Max(byColumns));
+    }
+}
+
+/// <summary>A row's magnitudes over that of its diagonal entry.</summary>
+internal readonly record struct WeighRow(RowWalk A) : IMeasure<ValueRange>
+{
+    public ValueRange At(int index)
+    {
+        double sum = A.Magnitude(index, out double diagonal);
+        double ratio = diagonal != 0 ? sum / Math.Abs(diagonal) : double.PositiveInfinity;
+        return new(ratio, ratio, ratio);
     }
 }

@@ -163,9 +163,6 @@ internal sealed class Measurements
         ? double.Hypot(1 + LargestSymmetric, LargestSkew) / (1 - LargestSymmetric)
         : double.PositiveInfinity;
 
-    private static (long Offset, double Entry, double Mirror) Coupling(SparseMatrix a, int i, int k) =>
-        (a.Columns[k] - i, a.Entries[k], a[a.Columns[k], i]);
-
     private static (long Offset, double Entry, double Mirror) Coupling(Border border, Link link) =>
         (border.OffsetOf(link), link.Value, link.Mirror);
 
@@ -201,18 +198,21 @@ internal sealed class Measurements
         IsCalmAcrossLines = axes[1..].All(axis => LineSweep.IsCalm(axis.Low, axis.High));
     }
 
-    private void MeasureRow(SparseMatrix a, double scale, int i, double share, GridShape? grid, double[] wind)
+    private void MeasureRow(IRowReader a, double scale, int i, double share, GridShape? grid, double[] wind)
     {
         double diagonal = scale * a[i, i], symmetric = 0, skew = 0, own = 0, upwinding = 0, column = 0, sum = Math.Sign(diagonal);
         double columnSum = sum;
         HasZeroDiagonal |= diagonal == 0;
         HasPositiveDiagonal &= diagonal > 0;
         diagonal = diagonal != 0 ? Math.Abs(diagonal) : Math.Abs(scale) * MatrixAlgebra.LargestMagnitude(a.ValuesOf(i));
-        int columns = a.Starts[i + 1] - a.Starts[i];
+        var columns = a.ColumnsOf(i);
+        var values = a.ValuesOf(i);
         var links = a.Border.LinksOf(i);
-        for (int k = 0; k < columns + links.Length; k++)
+        for (int k = 0; k < columns.Length + links.Length; k++)
         {
-            var (offset, given, mirrored) = k < columns ? Coupling(a, i, a.Starts[i] + k) : Coupling(a.Border, links[k - columns]);
+            var (offset, given, mirrored) = k < columns.Length
+                ? (columns[k] - i, values[k], a.MirrorOf(i, columns[k]))
+                : Coupling(a.Border, links[k - columns.Length]);
             if (offset == 0 || given == 0)
             {
                 continue;

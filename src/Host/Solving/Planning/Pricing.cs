@@ -23,7 +23,7 @@ internal sealed class Pricing(DeviceSystem system)
 
     public MatrixSize Size => new(system.Size, Entries, system.IsOnAccelerator);
 
-    private double Entries => system.Solved.Entries?.Given.NonZeroCount ?? 0;
+    private double Entries => system.Solved.Entries?.Rows.NonZeroCount ?? 0;
 
     public double Of(Work work) => system.Ranks.Total(work.On(system.IsOnAccelerator));
 

@@ -93,7 +93,7 @@ internal sealed class RouteMaker(DeviceSystem system, SolverOptions options)
     public IEnumerable<Route> WithDiagonalWeight(SolverMethod method, string reason)
     {
         var route = SelfDual(method, InnerSolver.Jacobi, isIterated: true, reason) with { Patience = Patiences.CentredConvection };
-        if (system.WholeSize > SystemSizes.Small && !Measured.HasDenseRow && ChebyshevPolynomial.Suits(system.Solved.Entries!.Given))
+        if (system.WholeSize > SystemSizes.Small && !Measured.HasDenseRow && ChebyshevPolynomial.Suits(system.Solved.Matrix))
         {
             yield return route with { Preconditioner = new ChebyshevPolynomial(), Patience = Patiences.Polynomial };
         }

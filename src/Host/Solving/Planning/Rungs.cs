@@ -142,7 +142,7 @@ internal sealed class Rungs(DeviceSystem system, RouteMaker make)
 
         bool isEven = !system.Solved.IsUneven && !system.Solved.ScalesRows;
         double mass = isEven && measured.HasPositiveDiagonal && MightDo(measured.Mass) ? measured.Mass
-            : MightDo(measured.SampledDominance) ? Dominance.Of(system.Solved.Entries!.Given)
+            : MightDo(measured.SampledDominance) ? Dominance.Of(system.Solved)
             : 0;
         return MightDo(mass) ? WithMass(mass) : null;
     }

@@ -55,7 +55,7 @@ internal sealed class SolveEngine
         return new SolveReport(state.Conclude(outcome, device.Name) with
         {
             Fit = iterates.Best,
-            IsMatrixFree = source.Stored is null,
+            IsMatrixFree = !source.HasEntries,
             ErrorEstimate = iterates.Error,
             EnergyErrorBound = errorBound,
         });

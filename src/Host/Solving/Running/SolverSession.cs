@@ -1,17 +1,17 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.ExceptionServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Failures;
 using GpuSelfDual.Devices.Gpu;
 using GpuSelfDual.Devices.Layouts;
+using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Devices.Processes;
-using GpuSelfDual.Matrices;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Options;
 using GpuSelfDual.Preconditioners;
 using GpuSelfDual.Solving.Planning;
 using GpuSelfDual.Systems;
-using ILGPU;
 using ILGPU.Runtime;
 
 namespace GpuSelfDual.Solving.Running;
@@ -24,13 +24,13 @@ internal sealed class SolverSession : IDisposable
 
     private readonly SolveState state;
     private readonly Ranks ranks;
+    private readonly DeviceInput input = new();
     private SystemSource source;
     private SolverDevice choice;
     private ComputeDevice? device;
     private SolveEngine? engine;
     private string? moveNote;
     private HeadStart? headStart;
-    private MemoryBuffer1D<double, Stride1D.Dense>? deviceValues;
 
     public SolverSession(SystemSource source, SolverOptions options)
     {
@@ -38,42 +38,49 @@ internal sealed class SolverSession : IDisposable
         this.source = source;
         Options = options;
         ranks = source.Stored?.Border.Ranks ?? Ranks.Alone;
-        (choice, moveNote) = options.Device.For(ranks.Total(source.Stored?.NonZeroCount ?? source.Size));
+        (choice, moveNote) = options.Device.For(ranks.Total(source.HasEntries ? source.EntryCount : source.Size));
         state = new SolveState(options.Progress, ranks);
+    }
+
+    /// <summary>For CSR arrays on the accelerator that the options name.</summary>
+    public SolverSession(DeviceRows pattern, DeviceArray<double> values, SolverOptions options)
+    {
+        Options = options;
+        ranks = Ranks.Alone;
+        choice = options.Device;
+        state = new SolveState(options.Progress, ranks);
+        try
+        {
+            Replace(pattern, values);
+            OptionChecks.Validate(options, source);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
     }
 
     public SolverOptions Options { get; }
 
     public int Size => source.Size;
 
-    public void Replace(SystemSource next) => source = next;
+    /// <summary>Null until it is first needed, and after it has failed.</summary>
+    public ComputeDevice? Device => device;
 
-    /// <summary>
-    /// Copies values for the stored matrix's entries from the user's accelerator. The copy outlives a failure of the solve.
-    /// </summary>
-    public void ReplaceValues(ArrayView<double> values)
+    public void Replace(SystemSource next)
     {
-        var (accelerator, pattern) = (Options.Device.Accelerator!, source.Stored ?? throw SystemSource.NeedsEntries());
-        Require.Length(values.Length, pattern.NonZeroCount, nameof(values));
-        using var scope = choice.KeepContext();
-        CudaDriver.Enter(accelerator);
-        try
-        {
-            if (deviceValues?.Length != values.Length)
-            {
-                deviceValues?.Dispose();
-                deviceValues = null;
-                deviceValues = accelerator.Allocate1D<double>(values.Length);
-            }
-
-            values.CopyTo(accelerator.DefaultStream, deviceValues.View.BaseView);
-            source = source with { Values = new DeviceValues(pattern, deviceValues.View) };
-        }
-        catch (Exception error) when (GpuFailure.Is(error))
-        {
-            throw GpuFailure.Explain(error);
-        }
+        source = next;
+        FreeInput();
     }
+
+    /// <summary>Copies a matrix from the user's accelerator.</summary>
+    [MemberNotNull(nameof(source))]
+    public void Replace(DeviceRows pattern, DeviceArray<double> values) => source = FromUser(gpu => input.Take(gpu, pattern, values));
+
+    /// <summary>Copies values for the last matrix's entries from there.</summary>
+    public void ReplaceValues(DeviceArray<double> values) =>
+        source = source.HasEntries ? FromUser(gpu => input.TakeValues(gpu, source, values)) : throw SystemSource.NeedsEntries();
 
     public SolveReport Solve(UserVectors vectors, CancellationToken cancellationToken)
     {
@@ -143,10 +150,7 @@ internal sealed class SolverSession : IDisposable
     public void Dispose()
     {
         Close();
-        if (deviceValues is not null)
-        {
-            GpuFailure.Free(deviceValues);
-        }
+        FreeInput();
     }
 
     private ComputeDevice Open() => choice.Open(Options.Threads ?? Environment.ProcessorCount);
@@ -156,6 +160,29 @@ internal sealed class SolverSession : IDisposable
         device?.Dispose();
         device = null;
         engine = null;
+    }
+
+    private void FreeInput()
+    {
+        using var scope = choice.Accelerator is null ? default : choice.KeepContext();
+        input.Dispose();
+    }
+
+    private SystemSource FromUser(Func<GpuDevice, SystemSource> take)
+    {
+        ObjectDisposedException.ThrowIf(choice.Accelerator!.IsDisposed, typeof(Accelerator));
+        using var scope = choice.KeepContext();
+        try
+        {
+            device ??= Open();
+            device.Enter();
+            return take((GpuDevice)device);
+        }
+        catch (Exception error) when (GpuFailure.Is(error))
+        {
+            Close();
+            throw GpuFailure.Explain(error);
+        }
     }
 
     private SolveReport NothingToSolve()

@@ -43,15 +43,15 @@ internal sealed class Wear(int cost)
     public bool IsRefreshed { get; set; }
 
     /// <summary>Notes some rows of what it was built for, before that is replaced.</summary>
-    public void Remember(ScaledMatrix matrix) => sample ??= Array.ConvertAll(RowSample.Of(matrix.Given.RowCount, SampleSize), i =>
-        (i, matrix.Given.ColumnsOf(i).ToArray(), Array.ConvertAll(matrix.Given.ValuesOf(i).ToArray(), value => matrix.Factor * value)));
+    public void Remember(ScaledMatrix matrix) => sample ??= Array.ConvertAll(RowSample.Of(matrix.Rows.RowCount, SampleSize), i =>
+        (i, matrix.Rows.ColumnsOf(i).ToArray(), Array.ConvertAll(matrix.Rows.ValuesOf(i).ToArray(), value => matrix.Factor * value)));
 
     /// <summary>The next matrix is null if the host has not seen it.</summary>
     public void Replace(ScaledMatrix? next)
     {
         IsStale = true;
         hasFailed |= next is not null
-            && next.Given.Border.Ranks.Any(!(sample!.Average(row => Change(row.Row, row.Columns, row.Values, next)) <= LargestChange));
+            && next.Rows.Border.Ranks.Any(!(sample!.Average(row => Change(row.Row, row.Columns, row.Values, next)) <= LargestChange));
     }
 
     public void Record(SolveStatus status, int iterations, double digits)

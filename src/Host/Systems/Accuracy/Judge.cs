@@ -1,5 +1,4 @@
 using GpuSelfDual.Devices.Algebra;
-using GpuSelfDual.Devices.Memory;
 using GpuSelfDual.Matrices;
 using GpuSelfDual.Methods;
 using GpuSelfDual.Operators;
@@ -118,7 +117,7 @@ internal sealed class Judge(Workspace workspace, int size)
             return fit;
         }
 
-        var (plain, scaled) = NormsOf(x, SubtractExactly);
+        var (plain, scaled) = NormsOf(x, ExactProducts.Residual);
         double working = Solved.NullSpace is not null ? 0 : Solved.Weights.Working is null ? plain : scaled;
         return fit with
         {
@@ -136,7 +135,7 @@ internal sealed class Judge(Workspace workspace, int size)
             return false;
         }
 
-        var (plain, scaled) = NormsOf(x, AddMagnitudes);
+        var (plain, scaled) = NormsOf(x, ExactProducts.Terms);
         return fit.Plain <= Math.Max(Fit.Rounding * plain, tolerance)
             && fit.Scaled <= Fit.ScaledSlack * Math.Max(Fit.Rounding * scaled, tolerance);
     }
@@ -157,8 +156,8 @@ internal sealed class Judge(Workspace workspace, int size)
             return;
         }
 
-        using var exact = OnHost(x, SubtractExactly);
-        r.Upload(exact.Span);
+        using var scratch = workspace.Child();
+        r.Set(ExactProducts.Residual(scratch, System, b, x));
         Transform(r);
     }
 
@@ -170,8 +169,8 @@ internal sealed class Judge(Workspace workspace, int size)
             return fit.Plain <= ClearOfNoise * Fit.Rounding;
         }
 
-        using var exact = OnHost(x, SubtractExactly);
-        return Gauge.IsExactUpToRounding(clusters, x, exact.Span);
+        using var scratch = workspace.Child();
+        return Gauge.IsExactUpToRounding(clusters, x, ExactProducts.Residual(scratch, System, b, x));
     }
 
     /// <summary>The working norm below which rounding would hide any progress from an x with this fit.</summary>
@@ -180,9 +179,8 @@ internal sealed class Judge(Workspace workspace, int size)
     /// <summary>The error bound of x, in the user's scale.</summary>
     public double BoundError(DeviceVector x, EnergyBound bound)
     {
-        using var exact = OnHost(x, SubtractExactly);
-        spare.Upload(exact.Span);
-        return Scaling!.Value.EnergyToUser(bound.Of(spare));
+        using var scratch = workspace.Child();
+        return Scaling!.Value.EnergyToUser(bound.Of(ExactProducts.Residual(scratch, System, b, x)));
     }
 
     /// <summary>One entry of the part of b − Ax that lies along the null space, in the user's scale. It overwrites r.</summary>
@@ -200,12 +198,6 @@ internal sealed class Judge(Workspace workspace, int size)
         Solved.NullSpace!.RemoveFromResidual(r);
         spare.Subtract(r);
     }
-
-    private void SubtractExactly(ReadOnlySpan<double> x, Span<double> r) =>
-        ExactResidual.Subtract(System.Source.Matrix!, System.Scaling.Factor, x, r, workspace.Workers);
-
-    private void AddMagnitudes(ReadOnlySpan<double> x, Span<double> r) =>
-        ExactResidual.AddMagnitudes(System.Source.Matrix!, System.Scaling.Factor, x, r, workspace.Workers);
 
     // From the user's residual to the solved system's. Returns whether it queued a working norm other than the plain one.
     private bool Transform(DeviceVector r)
@@ -231,20 +223,18 @@ internal sealed class Judge(Workspace workspace, int size)
         return true;
     }
 
-    // Gives the function x and a copy of b, and returns what it leaves in that copy.
-    private HostArray<double> OnHost(DeviceVector x, VectorFunction function)
+    private (double Plain, double Scaled) NormsOf(
+        DeviceVector x, Func<Workspace, DeviceSystem, DeviceVector, DeviceVector, DeviceVector> form)
     {
-        using var entries = new HostArray<double>(size);
-        var result = new HostArray<double>(size);
-        x.Download(entries.Span);
-        b.Download(result.Span);
-        function(entries.Span, result.Span);
-        return result;
+        using var scratch = workspace.Child();
+        var plain = form(scratch, System, b, x);
+        var scaled = scratch.Vector(size);
+        scaled.Set(plain);
+        Solved.Weights.Scale(scaled);
+        return (SafeNorm(plain) / BNorm, SafeNorm(scaled) / scaledBNorm);
     }
 
-    private (double Plain, double Scaled) NormsOf(DeviceVector x, VectorFunction function)
-    {
-        using var result = OnHost(x, function);
-        return (ExactResidual.Norm(workspace.Ranks, result.Span) / BNorm, Solved.Weights.ScaledNorm(result.Span) / scaledBNorm);
-    }
+    // Its squares may overflow or vanish. It is NaN unless every entry is finite, and the vector is overwritten.
+    private double SafeNorm(DeviceVector v) =>
+        v.Normalize(scalars) is (int exponent, double norm) && double.IsFinite(norm) ? Math.ScaleB(norm, exponent) : double.NaN;
 }

@@ -58,12 +58,11 @@ internal sealed class SizeClusters
     /// <summary>The cluster that changes most beside its size.</summary>
     public Group Worst { get; }
 
-    /// <summary>The largest size in the cluster of an unknown with this field and value.</summary>
-    public double SizeAround(int field, double value)
-    {
-        int bin = SizeTally.BinOf(BitConverter.DoubleToInt64Bits(Math.Abs(value)), BitConverter.DoubleToInt64Bits(top));
-        return Math.Max(clusters[clusterOfBin[(field * SizeTally.Bins) + bin]].Size, Vanished * top);
-    }
+    /// <summary>The size from which the bins count down.</summary>
+    public double Top => top;
+
+    /// <summary>For each bin of each field, the largest size in its cluster.</summary>
+    public double[] SizesOfBins() => Array.ConvertAll(clusterOfBin, cluster => Math.Max(clusters[cluster].Size, Vanished * top));
 
     private static Group Sum(ReadOnlySpan<Group> bins)
     {

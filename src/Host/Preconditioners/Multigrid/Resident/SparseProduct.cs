@@ -1,7 +1,6 @@
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
-using GpuSelfDual.Preconditioners.Rows;
 
 namespace GpuSelfDual.Preconditioners.Multigrid.Resident;
 

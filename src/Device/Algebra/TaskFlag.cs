@@ -1,8 +1,7 @@
-using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
 
-namespace GpuSelfDual.Preconditioners.Rows;
+namespace GpuSelfDual.Devices.Algebra;
 
 /// <summary>A word that any task may raise. All write the same value, so their order does not matter.</summary>
 internal readonly record struct TaskFlag(Cells<int> Word)
