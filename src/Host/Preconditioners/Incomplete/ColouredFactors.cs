@@ -19,12 +19,8 @@ internal sealed class ColouredFactors : ResidentFactors
     {
         runs = [.. colouring.Runs];
         var factors = new FactorCells(Entries.Values, InversePivots.Cells);
-        var eliminate = new EliminateRow(a.Cells, a.Mirrors.Cells, factors, factors)
-        {
-            Colours = colouring.Colours.Cells,
-            Order = colouring.Order.Cells,
-            IsSymmetric = isSymmetric ? 1 : 0,
-        };
+        var eliminate = new EliminateRow(
+            a.Cells, a.Mirrors.Cells, factors, colouring.Colours.Cells, colouring.Order.Cells, isSymmetric ? 1 : 0);
         followed.RunAndFollow(workspace, () =>
         {
             foreach (var (first, count) in runs)

@@ -7,13 +7,13 @@ using GpuSelfDual.Structure;
 namespace GpuSelfDual.Preconditioners.Incomplete;
 
 /// <summary>
-/// Incomplete factors in the rows' own order. They come from sweeps in which every row works at once from the sweep before
+/// Incomplete factors in the rows' own order. They come from sweeps in which every entry works at once from the sweep before
 /// (Chow and Patel, 2015), and are applied as <see cref="TriangleSweeps"/> describes.
 /// </summary>
 internal sealed class SweptFactors : ResidentFactors
 {
-    // The first sweep only copies A. An even number ends in the factors' own arrays.
-    private const int FactorSweeps = 6;
+    // An odd number ends in the factors' own arrays.
+    private const int FactorSweeps = 5;
 
     private readonly Cells<double> y, spare;
     private readonly int sweeps;
@@ -60,12 +60,17 @@ internal sealed class SweptFactors : ResidentFactors
     private void Factor()
     {
         using var scratch = Workspace.Child();
-        var now = new FactorCells(Entries.Values, InversePivots.Cells);
-        var next = new FactorCells(scratch.Vector(A.Pattern.Entries).Cells, scratch.Vector(A.Size).Cells);
+        var (device, mirrors) = (Workspace.Device, A.Mirrors.Cells);
+        var dropped = scratch.Vector(A.Pattern.Entries).Cells;
+        var next = new FactorCells(Entries.Values, InversePivots.Cells);
+        var other = new FactorCells(scratch.Vector(A.Pattern.Entries).Cells, scratch.Vector(A.Size).Cells);
+        var known = other with { Entries = A.Values.Cells };
+        device.ForEach(A.Size, new SweepPivot(A.Cells, mirrors, known, Dropped: default));
         for (int sweep = 0; sweep < FactorSweeps; sweep++)
         {
-            Workspace.Device.ForEach(A.Size, new EliminateRow(A.Cells, A.Mirrors.Cells, sweep == 0 ? default : now, next));
-            (now, next) = (next, now);
+            device.ForEach(A.Pattern.Entries, new SweepEntry(A.Cells, mirrors, known, next.Entries, dropped));
+            device.ForEach(A.Size, new SweepPivot(A.Cells, mirrors, next, dropped));
+            (known, next, other) = (next, other, next);
         }
     }
 }
