@@ -27,7 +27,8 @@ internal sealed record SaddleFactors : Recipe
         var order = new SaddleOrder(a, split, setup.Matrix.BetterOrder ?? [.. Enumerable.Range(0, a.RowCount)]);
         double scale = setup.Matrix.UnitScale;
         var padded = Renumbered(workspace.Workers, a, scale, split, order.Sources);
-        var factors = padded.WithRows(rows => IncompleteFactors.Plain(workspace, rows, 1, order.Bounds));
+        var elimination = EliminationOrder.Of(workspace, padded, order.Bounds);
+        var factors = padded.WithRows(rows => IncompleteFactors.Plain(workspace, rows, 1, elimination));
         setup.Charge(Costs.OfSaddleFactors(setup.MatrixSize with { Entries = padded.NonZeroCount }));
         return new Permutation(order.Sources).Around(workspace, IncompleteLu.InverseOf(workspace, factors, scale));
     }

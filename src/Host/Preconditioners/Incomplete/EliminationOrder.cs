@@ -26,10 +26,16 @@ internal sealed unsafe class EliminationOrder
 
     public RowBlocks Blocks { get; }
 
+    /// <summary>The number of entries off the diagonal.</summary>
+    public long Couplings => (long)Lower.Count + Upper.Count;
+
     /// <summary>Each row's neighbours that are eliminated before it, in that order.</summary>
     public SparsePattern Lower { get; }
 
     public SparsePattern Upper { get; }
+
+    public static EliminationOrder Of(Workspace workspace, SparseMatrix a, int[]? bounds = null) =>
+        a.WithRows(rows => new EliminationOrder(workspace, rows.Rows, rows.Starts, rows.Columns, bounds));
 
     [MethodImpl(Simd.Inline)]
     private ReadOnlySpan<int> Row(int i) => new(columns + starts[i], starts[i + 1] - starts[i]);

@@ -41,18 +41,20 @@ internal sealed unsafe class IncompleteFactors
         + (sizeof(float) * ((long)Lower.Length + Upper.Length)) + ((long)sizeof(double) * InversePivots.Length);
 
     /// <summary>Of scale·A. Where they are stable they are the better preconditioner.</summary>
-    public static IncompleteFactors Plain(Workspace workspace, HostRows<double> a, double scale, int[]? bounds = null)
+    public static IncompleteFactors Plain(Workspace workspace, HostRows<double> a, double scale, EliminationOrder order)
     {
-        var factors = new IncompleteFactors(workspace, new EliminationOrder(workspace, a.Rows, a.Starts, a.Columns, bounds));
+        var factors = new IncompleteFactors(workspace, order);
         factors.Order.Blocks.InOrder(workspace.Workers, block => factors.Factor(new PlainRows(a, scale), block));
         return factors;
     }
 
     /// <summary>With the magnitude of dropped fill added to the pivots, as <see cref="CompensatedPivot"/> says.</summary>
     /// <remarks>A smoother that substitutes exactly may spare long rows their elimination, as <see cref="CompensatedRows"/> says.</remarks>
-    public static IncompleteFactors Compensated(Workspace workspace, LevelMatrix a, bool isSymmetric, bool maySpare = false)
+    public static IncompleteFactors Compensated(
+        Workspace workspace, LevelMatrix a, bool isSymmetric, bool maySpare = false, EliminationOrder? order = null)
     {
-        var factors = new IncompleteFactors(workspace, new EliminationOrder(workspace, a.Rows, a.Pattern.Starts, a.Pattern.Columns));
+        order ??= new EliminationOrder(workspace, a.Rows, a.Pattern.Starts, a.Pattern.Columns);
+        var factors = new IncompleteFactors(workspace, order);
         factors.Order.Blocks.InOrder(workspace.Workers, block => factors.Factor(new CompensatedRows(a, isSymmetric, maySpare), block));
         return factors;
     }

@@ -1,4 +1,8 @@
+using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
+using GpuSelfDual.Devices.Cpu;
+using GpuSelfDual.Devices.Memory;
+using GpuSelfDual.Devices.Threading;
 using GpuSelfDual.Matrices.Native;
 using GpuSelfDual.Operators;
 using GpuSelfDual.Preconditioners.Rows;
@@ -30,7 +34,9 @@ internal sealed record IncompleteLu : Recipe
         setup.Charge(Costs.OfHostFactors(setup.MatrixSize));
 
         // The sweeps of a GPU need the dominant pivots that compensation gives.
-        if (!workspace.Device.IsAccelerator && TryPlain(setup, scale) is { } plain)
+        var symbolic = workspace.Child();
+        var order = workspace.Device.IsAccelerator ? null : EliminationOrder.Of(symbolic, setup.Matrix.Csr);
+        if (order is not null && TryPlain(setup, scale, order) is { } plain)
         {
             return plain;
         }
@@ -38,7 +44,14 @@ internal sealed record IncompleteLu : Recipe
         workspace.Device.Expect(ProductKind.SingleRows);
         using var scratch = workspace.Child();
         var level = LevelMatrix.Of(scratch, setup.Matrix.Csr, scale);
-        return InverseOf(workspace, IncompleteFactors.Compensated(workspace, level, level.IsSymmetric()), scale);
+        if (order?.Couplings != level.Pattern.Count)
+        {
+            // A level adds the mirror images that the pattern lacks.
+            symbolic.Dispose();
+            order = null;
+        }
+
+        return InverseOf(workspace, IncompleteFactors.Compensated(workspace, level, level.IsSymmetric(), order: order), scale);
     }
 
     /// <summary>As a GPU makes it, on any device. Null if the matrix has rows too long for a task.</summary>
@@ -67,15 +80,32 @@ internal sealed record IncompleteLu : Recipe
         using var scratch = setup.Workspace.Child();
         var (v, product, z) = (scratch.RandomVector(setup.Size), scratch.Vector(setup.Size), scratch.Vector(setup.Size));
         var scalars = scratch.Scalars();
-        setup.Matrix.Layout.Multiply(v, product);
+        Multiply(scratch.Workers, setup.Matrix.Csr, v.Cells, product.Cells);
         inverse.Apply(product, z);
         return (scalars.Norm(z) / scalars.Norm(v)).Read();
     }
 
-    private Operator? TryPlain(Setup setup, double scale)
+    // The solve may never multiply by this matrix, and one product does not repay a faster layout.
+    private static void Multiply(WorkerTeam workers, SparseMatrix a, Cells<double> x, Cells<double> product) =>
+        workers.ForRanges(a.RowCount, Ranges.Length, [MethodImpl(Simd.Hot)] (first, end) =>
+        {
+            var (starts, columns, entries) = (a.Starts, a.Columns, a.Entries);
+            for (int i = first; i < end; i++)
+            {
+                double sum = 0;
+                for (int k = starts[i], last = starts[i + 1]; k < last; k++)
+                {
+                    sum += entries[k] * x[columns[k]];
+                }
+
+                product[i] = sum;
+            }
+        });
+
+    private Operator? TryPlain(Setup setup, double scale, EliminationOrder order)
     {
         var attempt = setup.Workspace.Child();
-        var factors = setup.Matrix.Csr.WithRows(rows => IncompleteFactors.Plain(attempt, rows, scale));
+        var factors = setup.Matrix.Csr.WithRows(rows => IncompleteFactors.Plain(attempt, rows, scale, order));
         if (!(MustBeDefinite && factors.HasWeakPivot))
         {
             var inverse = InverseOf(attempt, factors, scale);
