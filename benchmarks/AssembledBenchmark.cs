@@ -9,7 +9,7 @@ namespace GpuSelfDual.Benchmarks;
 internal static class AssembledBenchmark
 {
     private const string Reference = "../shared/reference";
-    private const string Scale = "2";
+    private const int Scale = 2;
 
     // A peer that takes longer is timed once.
     private const double LongRun = 2.5;
@@ -26,18 +26,14 @@ internal static class AssembledBenchmark
     /// <summary>The first argument is a folder that keeps the systems, since making them takes minutes.</summary>
     public static void Run(string[] arguments)
     {
-        if (arguments.Length == 0 || !Directory.Exists(Reference))
-        {
-            throw new ArgumentException($"Name a folder for the systems, and run this from the checkout, with {Reference} beside it.");
-        }
-
+        string folder = FolderIn(arguments);
         Header("System", "Unknowns", "Fastest peer", "Peer, s", "`auto` chose", "Iterations", "`auto`, s", "Faster by", "SD-CGN / `auto`");
         foreach (string name in arguments.Length > 1 ? arguments[1..] : Systems)
         {
-            string path = Make(name, arguments[0]);
+            string path = Make(name, folder, Scale);
             var (fastest, peer) = Fastest(name, path);
-            var (a, b) = (MatrixFile.Read($"{path}.npz"), VectorFile.Read($"{path}_b.npy"));
-            var (seconds, result) = Solve(a, b, Defaults, repeats: 3);
+            var (a, b) = Read(path);
+            var (seconds, result) = Solve(a, b, Defaults);
             var selfDual = Defaults with { Method = SolverMethod.SelfDualCg };
             double slower = ForSelfDual.Contains(name) ? Solve(a, b, selfDual, repeats: 1).Seconds / seconds : 0;
             Row(
@@ -46,13 +42,20 @@ internal static class AssembledBenchmark
         }
     }
 
-    private static string Make(string name, string folder)
+    public static string FolderIn(string[] arguments) => arguments.Length > 0 && Directory.Exists(Reference)
+        ? arguments[0]
+        : throw new ArgumentException($"Name a folder for the systems, and run this from the checkout, with {Reference} beside it.");
+
+    public static (SparseMatrix A, double[] B) Read(string path) => (MatrixFile.Read($"{path}.npz"), VectorFile.Read($"{path}_b.npy"));
+
+    /// <summary>Returns the path of a system's files, without their endings.</summary>
+    public static string Make(string name, string parent, int scale)
     {
-        string path = Path.Combine(folder, name);
+        string folder = Path.Combine(parent, $"scale-{scale}"), path = Path.Combine(folder, name);
         if (!File.Exists($"{path}.npz"))
         {
             string[] script = name == "blackoil" ? [$"{Reference}/blackoil.py"] : [$"{Reference}/assembled.py", name];
-            Output("/usr/bin/python3", ["-B", .. script, Scale, folder]);
+            Output("/usr/bin/python3", ["-B", .. script, $"{scale}", folder]);
         }
 
         return path;

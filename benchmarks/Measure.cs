@@ -9,6 +9,9 @@ internal static class Measure
     public const int Repeats = 5;
     public const double Tolerance = 1e-8;
 
+    // The runtime recompiles busy methods on a thread of its own, which takes one of the two cores from the first few short solves.
+    private const double WarmUpSeconds = 2;
+
     public static SolverOptions Defaults { get; } = new() { Device = SolverDevice.Cpu, Threads = Threads };
 
     public static double Seconds(Action work)
@@ -30,10 +33,19 @@ internal static class Measure
     /// </summary>
     public static (double Seconds, SolveResult Result) Solve(SparseMatrix a, double[] b, SolverOptions options, int repeats = Repeats)
     {
+        long start = Stopwatch.GetTimestamp();
         var result = SparseSolver.Solve(a, b, options);
-        return !Fits(a, b, result.X)
-            ? (double.PositiveInfinity, result)
-            : (Median(Enumerable.Range(0, repeats).Select(_ => Seconds(() => result = SparseSolver.Solve(a, b, options)))), result);
+        if (!Fits(a, b, result.X))
+        {
+            return (double.PositiveInfinity, result);
+        }
+
+        while (Stopwatch.GetElapsedTime(start).TotalSeconds < WarmUpSeconds)
+        {
+            SparseSolver.Solve(a, b, options);
+        }
+
+        return (Median(Enumerable.Range(0, repeats).Select(_ => Seconds(() => result = SparseSolver.Solve(a, b, options)))), result);
     }
 
     public static bool Fits(SparseMatrix a, double[] b, double[] x) =>

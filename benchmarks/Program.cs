@@ -17,7 +17,8 @@ var benchmarks = new Dictionary<string, (string Summary, Action<string[]> Run)>
     ["dotnet"] = ("against Math.NET's BiCgStab and CSparse's LU", _ => DotNetBenchmark.Run()),
     ["scaling"] = ("time and memory as the grid grows, and the first solve of a process", _ => ScalingBenchmark.OnGrid()),
     ["mesh-scaling"] = ("the same for a mesh, and the cost of a random numbering", _ => ScalingBenchmark.OnMesh()),
-    [ScalingBenchmark.Child] = ("SIDE or FOLDER  one row of those two, as JSON", ScalingBenchmark.RunChild),
+    ["assembled-scaling"] = ("FOLDER  the same for systems from dolfinx and OPM Flow", ScalingBenchmark.OnAssembled),
+    [ScalingBenchmark.Child] = ("SIDE or FOLDER  one row of those three, as JSON", ScalingBenchmark.RunChild),
     ["costs"] = ("the planner's counted costs against measured times", _ => CostsBenchmark.Run()),
     ["kernels"] = ("CPU kernels against a STREAM triad", _ => KernelBenchmark.Run()),
     ["reading"] = ("Matrix Market text read a second", _ => ReadingBenchmark.Run()),
@@ -26,7 +27,7 @@ var benchmarks = new Dictionary<string, (string Summary, Action<string[]> Run)>
 if (args.Length == 0 || !benchmarks.TryGetValue(args[0], out var chosen))
 {
     Console.Error.WriteLine("Usage: dotnet run -c Release --project benchmarks -- BENCHMARK");
-    benchmarks.ToList().ForEach(entry => Console.Error.WriteLine($"  {entry.Key,-13} {entry.Value.Summary}"));
+    benchmarks.ToList().ForEach(entry => Console.Error.WriteLine($"  {entry.Key,-17} {entry.Value.Summary}"));
     return 2;
 }
 

@@ -12,6 +12,8 @@ internal static class ScalingBenchmark
 {
     public const string Child = "one-size";
 
+    private const int TinySide = 31;
+
     public static void OnGrid() => Tabulate([323, 1023, 3235, 4095], reference: 1023, side => InChild($"{side}"));
 
     public static void OnMesh()
@@ -31,17 +33,36 @@ internal static class ScalingBenchmark
         Console.WriteLine($"Randomly renumbered, it takes {Ratio(shuffled / Solve(a, b, Defaults).Seconds)} the time.");
     }
 
-    /// <summary>The child process. Its argument is a side of the mild system, or a folder that holds a system.</summary>
+    /// <summary>Systems of other codes. A small one's peak is mostly the runtime's, which the last column leaves out.</summary>
+    public static void OnAssembled(string[] arguments)
+    {
+        string folder = AssembledBenchmark.FolderIn(arguments);
+        long idle = InChild($"{TinySide}").PeakBytes;
+        Header(
+            "System", "Unknowns", "Entries", "Iterations", "Warm, s", "First solve, s", "Peak memory, MB", "ns an entry", "Bytes an entry");
+        foreach (var (name, scales) in ((string, int)[])[("supg-3d", 2), ("nernst-planck", 2), ("blackoil", 3)])
+        {
+            foreach (int scale in Enumerable.Range(1, scales))
+            {
+                var (rows, entries, iterations, warm, first, bytes) = InChild(AssembledBenchmark.Make(name, folder, scale));
+                Row(
+                    name, $"{rows:N0}", $"{entries:N0}", iterations, Time(warm), Time(first), bytes / 1_000_000,
+                    $"{1e9 * warm / entries:0}", (bytes - idle) / entries);
+            }
+        }
+    }
+
+    /// <summary>The child process. Its argument is a side of the mild system, a folder that holds a system, or an assembled one.</summary>
     public static void RunChild(string[] system)
     {
         var (a, b) = int.TryParse(system[0], out int side) && BenchmarkProblems.Create("mild", side) is var mild
             ? (mild.Matrix, mild.RightHandSide)
-            : SystemFolder.Read(system[0]);
+            : Directory.Exists(system[0]) ? SystemFolder.Read(system[0]) : AssembledBenchmark.Read(system[0]);
         double first = Seconds(() => SparseSolver.Solve(a, b, Defaults));
         using var process = Process.GetCurrentProcess();
         long peak = process.PeakWorkingSet64;
         var (warm, result) = Solve(a, b, Defaults);
-        Console.WriteLine(JsonSerializer.Serialize(new Figures(result.Iterations, warm, first, peak)));
+        Console.WriteLine(JsonSerializer.Serialize(new Figures(a.RowCount, a.NonZeroCount, result.Iterations, warm, first, peak)));
     }
 
     private static void Tabulate(int[] sides, int reference, Func<int, Figures> measure)
@@ -50,10 +71,10 @@ internal static class ScalingBenchmark
             "Side", "Unknowns", "Iterations", "Warm, s", "First solve, s", "Peak memory, MB", $"Time / {reference}'s",
             $"Memory / {reference}'s");
         var samples = sides.ToDictionary(side => side, measure);
-        foreach (var (side, (iterations, warm, first, bytes)) in samples)
+        foreach (var (side, (rows, _, iterations, warm, first, bytes)) in samples)
         {
             Row(
-                side, $"{side * side:N0}", iterations, Time(warm), Time(first), bytes / 1_000_000,
+                side, $"{rows:N0}", iterations, Time(warm), Time(first), bytes / 1_000_000,
                 $"{warm / samples[reference].Warm:0.00}", $"{(double)bytes / samples[reference].PeakBytes:0.00}");
         }
     }
@@ -65,5 +86,5 @@ internal static class ScalingBenchmark
         return JsonSerializer.Deserialize<Figures>(Output(Environment.ProcessPath!, [.. self, Child, system])[0])!;
     }
 
-    private sealed record Figures(int Iterations, double Warm, double First, long PeakBytes);
+    private sealed record Figures(int Rows, int Entries, int Iterations, double Warm, double First, long PeakBytes);
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using GpuSelfDual.Devices.Algebra;
 using GpuSelfDual.Devices.Layouts;
 using GpuSelfDual.Devices.Memory;
@@ -18,6 +19,7 @@ internal static class RandomVectors
 /// <summary>Each entry is a hash of its index, with the constants of SplitMix64.</summary>
 internal readonly record struct FillRandomly(Cells<double> Values) : ITask
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Run(int index)
     {
         ulong bits = (ulong)(index + 1L) * 0x9E3779B97F4A7C15;
