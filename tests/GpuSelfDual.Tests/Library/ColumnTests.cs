@@ -35,6 +35,17 @@ public class ColumnTests
     }
 
     [Fact]
+    public void ColumnsReportTheRouteThatTheyShared()
+    {
+        var a = Meshes.Transport(151, 0.01);
+        using var solver = new SparseSolver(a, Cpu);
+        var results = solver.SolveColumns([.. Enumerable.Range(0, 25).Select(k => a.Multiply(a.RandomB(k)))]);
+
+        Assert.NotEqual(Preconditioner.Lu, results[0].Outcome.Preconditioner);
+        Assert.All(results, result => Assert.Equal(results[0].Outcome.Preconditioner, result.Outcome.Preconditioner));
+    }
+
+    [Fact]
     public void AColumnStartsFromItsGuess()
     {
         var a = Meshes.Transport(151, 0.01);

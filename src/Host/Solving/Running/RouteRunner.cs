@@ -10,15 +10,10 @@ namespace GpuSelfDual.Solving.Running;
 internal sealed class RouteRunner(
     SetupKeeper setups, AttemptRunner attempts, ConvergenceMonitor monitor, SolverOptions options, SolveState state, Iterates iterates)
 {
-    // A kept solver buys factors only if each later solve then costs at most this share.
-    private const double WorthwhileShare = 0.5;
-
+    private readonly Rent rent = new();
     private List<Route> routes = [];
     private Route? first;
     private int plannedFor;
-
-    // What earlier solves of this matrix have spent on iterations, and the last of them alone.
-    private double rent, lastRent;
 
     /// <summary>The route that a solve would start with.</summary>
     public Route Current => first ?? new Route(options.Method, new NoPreconditioner(), "The solve ended before its set-up did.");
@@ -26,7 +21,7 @@ internal sealed class RouteRunner(
     /// <summary>Whether the attempt ends the solve, whatever other routes there are.</summary>
     public static bool IsFinal(SolveStatus status) => status is SolveStatus.Converged or SolveStatus.Cancelled or SolveStatus.TimeLimit;
 
-    public SolveAttempt Run()
+    public SolveAttempt Run(bool hasHeadStart = false)
     {
         if (setups.System.IsRefreshed)
         {
@@ -42,7 +37,10 @@ internal sealed class RouteRunner(
             return state.Record(Current, stopped.Status, 0, stopped.Message);
         }
 
-        var outcome = Climb(new Ladder(routes, (setups.IsTransposed ? null : FactorsThatNowPay()) ?? first!));
+        // A solve that is all but done would report a route that it never ran.
+        bool keepsRoute = setups.IsTransposed || hasHeadStart || iterates.HasSmallResidual;
+        var change = keepsRoute ? null : rent.Change(routes, first!, setups.IsStale);
+        var outcome = Climb(new Ladder(routes, change ?? first!));
         bool isOnlyUnverified = !IsFinal(outcome.Status) && iterates.MeetsTolerance && iterates.IsLimitedByDoubles;
         return isOnlyUnverified ? state.Record(Current, SolveStatus.Converged, 0, StatusMessages.FewDigits(iterates.Error)) : outcome;
     }
@@ -57,8 +55,7 @@ internal sealed class RouteRunner(
             {
                 // A b that no route solves says nothing about the next one, so only these ends move the starting point.
                 first = ladder.Current;
-                lastRent = attempt.Iterations * (setups.Prepared?.IterationCost ?? 0);
-                rent += lastRent;
+                rent.Pay(attempt.Iterations * (setups.Prepared?.IterationCost ?? 0), attempt.ReusedSetup);
                 return attempt;
             }
 
@@ -108,20 +105,6 @@ internal sealed class RouteRunner(
         return (attempt, outlook, race);
     }
 
-    // Many solves of one matrix are renting too. They buy its factors once they have spent as much.
-    private Route? FactorsThatNowPay()
-    {
-        var factors = routes.Find(route => route is { Preconditioner.Kind: Preconditioner.Lu, Price: not null });
-        if (factors is null || ReferenceEquals(factors, first) || setups.IsStale || !(factors.Price!.Of(0, rent) < rent))
-        {
-            return null;
-        }
-
-        // Should they fail, they are not tried again until as much has been spent once more.
-        rent = 0;
-        return (factors.Price.Closer?.Value ?? factors.Price).PerSolve <= WorthwhileShare * lastRent ? factors : null;
-    }
-
     // A route that is already set up goes first, if it is in the plan or needs only the symmetric part.
     private void Plan()
     {
@@ -133,7 +116,7 @@ internal sealed class RouteRunner(
         first = null;
         routes = state.SetUp(() => Planner.Plan(setups.System, options).ToList());
         plannedFor = setups.Conversions;
-        rent = 0;
+        rent.StartMatrix();
         first = routes[0];
         if (setups.Route is not { } kept)
         {

@@ -111,7 +111,7 @@ internal sealed class SolveEngine
         }
 
         Take(headStart);
-        return routes.Run();
+        return routes.Run(hasHeadStart: headStart is not null);
     }
 
     // Without the matrix a guess has no residual to report, so with one the conversion runs to its end.
