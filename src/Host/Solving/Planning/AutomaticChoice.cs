@@ -1,5 +1,6 @@
 using GpuSelfDual.Methods;
 using GpuSelfDual.Options;
+using GpuSelfDual.Preconditioners;
 using GpuSelfDual.Preconditioners.Direct;
 using GpuSelfDual.SelfDual.Weights;
 using GpuSelfDual.Systems;
@@ -12,6 +13,9 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
 {
     // A shift of σ relative to the row, on a graph of depth d, leaves about σd²/7 negative eigenvalues in 2D. Multigrid bears a few.
     private const double StrongShift = 100;
+
+    // Two for the forecast, and one for the ordering.
+    private const int ScatteredTrips = 3;
 
     private readonly Measurements measured = make.Measured;
     private readonly Rungs rungs = new(system, make);
@@ -86,7 +90,9 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
             return "A negative shift makes the matrix strongly indefinite, which leaves a sparse LU factorization.";
         }
 
-        bool pays = make.Pricing.Undercuts(factors.Price!, ladder[0].Price?.Usual ?? 0);
+        // Scattered rows slow each of the forecast's searches as they do the reordering, and then the factors' own ordering.
+        double scatter = measured.IsScattered ? ScatteredTrips * make.Pricing.Of(Costs.OfReordering(make.Pricing.Size).Build) : 0;
+        bool pays = make.Pricing.Undercuts(factors.Price!, (ladder[0].Price?.Usual ?? 0) - scatter);
         return pays ? "Its sparse LU factors cost less than iterating would." : null;
     }
 
