@@ -90,8 +90,9 @@ internal sealed class AutomaticChoice(DeviceSystem system, RouteMaker make)
             return "A negative shift makes the matrix strongly indefinite, which leaves a sparse LU factorization.";
         }
 
-        // Scattered rows slow each of the forecast's searches as they do the reordering, and then the factors' own ordering.
-        double scatter = measured.IsScattered ? ScatteredTrips * make.Pricing.Of(Costs.OfReordering(make.Pricing.Size).Build) : 0;
+        // Scattered rows slow the forecast's searches and the factors' ordering as they do the reordering, unless all fit the caches.
+        bool missesCaches = !IsSmall && measured.IsScattered;
+        double scatter = missesCaches ? ScatteredTrips * make.Pricing.Of(Costs.OfReordering(make.Pricing.Size).Build) : 0;
         bool pays = make.Pricing.Undercuts(factors.Price!, (ladder[0].Price?.Usual ?? 0) - scatter);
         return pays ? "Its sparse LU factors cost less than iterating would." : null;
     }
